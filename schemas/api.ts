@@ -1,0 +1,78 @@
+import type { ApprovalQuery, ApprovalRequest, Decide } from "./approval.ts";
+import type { Validation } from "./diagnostic.ts";
+import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type { JsonObject } from "./json.ts";
+import type { Page, PageQuery } from "./page.ts";
+import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
+import type { RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
+
+export const MAX_WAIT_SECONDS = 300;
+
+export interface WaitOptions {
+  /** Seconds to hold the answer while the run is `running`. More than `MAX_WAIT_SECONDS` counts as that. */
+  wait?: number;
+  /** Ends the wait early. It does not undo the command. */
+  signal?: AbortSignal;
+}
+
+export interface OnceOptions extends WaitOptions {
+  /** Repeating a command with the same key gives the first one's run and does nothing more. */
+  idempotencyKey?: string;
+}
+
+export interface WatchOptions {
+  /** The last `seq` already seen. */
+  after?: number;
+  signal?: AbortSignal;
+}
+
+/** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
+export interface Api {
+  me(): Promise<{ user: string; tenant: string; roles: string[] }>;
+  graphs: {
+    publish(graph: unknown): Promise<Published>;
+    validate(graph: unknown): Promise<Validation>;
+    /** The current version of each graph. */
+    list(query?: PageQuery): Promise<Page<VersionSummary>>;
+    /** One version; the current one unless told. */
+    get(id: string, version?: number): Promise<GraphVersion>;
+    versions(id: string, query?: PageQuery): Promise<Page<VersionSummary>>;
+  };
+  drafts: {
+    /** Saves even an invalid graph, and answers with its diagnostics. */
+    save(id: string, draft: SaveDraft): Promise<Draft>;
+    get(id: string): Promise<Draft>;
+    list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
+    delete(id: string): Promise<void>;
+  };
+  runs: {
+    start(start: StartRun, options?: OnceOptions): Promise<Run>;
+    get(id: string, options?: WaitOptions): Promise<Run>;
+    /** Newest first. */
+    list(query?: RunQuery): Promise<Page<RunSummary>>;
+    /** The persisted XState snapshot. */
+    snapshot(id: string): Promise<JsonObject>;
+    events(id: string, query?: PageQuery): Promise<Page<TraceEvent>>;
+    /** Stored events, then live ones, until the run has ended. It resolves, or refuses, before the first event. */
+    watch(id: string, options?: WatchOptions): Promise<AsyncIterable<TraceEvent>>;
+    cancel(id: string): Promise<Run>;
+    retry(id: string, retry?: RetryRun, options?: WaitOptions): Promise<Run>;
+  };
+  approvals: {
+    /** Oldest first. */
+    list(query?: ApprovalQuery): Promise<Page<ApprovalRequest>>;
+    get(id: string): Promise<ApprovalRequest>;
+    decide(id: string, decision: Decide, options?: WaitOptions): Promise<ApprovalRequest>;
+  };
+  users: {
+    create(user: CreateUser): Promise<User>;
+    get(id: string): Promise<User>;
+    list(query?: PageQuery): Promise<Page<User>>;
+    update(id: string, change: UpdateUser): Promise<User>;
+  };
+  keys: {
+    create(key: CreateKey): Promise<NewApiKey>;
+    list(query?: KeyQuery): Promise<Page<ApiKey>>;
+    revoke(id: string): Promise<ApiKey>;
+  };
+}

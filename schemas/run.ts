@@ -1,0 +1,85 @@
+import { z } from "zod";
+import { graphIdSchema, nameSchema } from "./graph.ts";
+import { jsonObject, jsonValue } from "./json.ts";
+import { pageQuerySchema } from "./page.ts";
+
+export const runStatusSchema = z.enum(["running", "paused", "completed", "failed", "cancelled"]);
+export type RunStatus = z.infer<typeof runStatusSchema>;
+
+export const runErrorSchema = z.object({ code: z.string(), message: z.string(), nodeId: z.string() });
+export type RunError = z.infer<typeof runErrorSchema>;
+
+/** A sensitive call that was sent and got no definite answer. It stays listed until an operator says what happened. */
+export const unknownCallSchema = z.object({
+  id: z.string(),
+  runId: z.string(),
+  nodeId: z.string(),
+  tool: z.string(),
+  args: jsonObject,
+  idempotencyKey: z.string(),
+  reason: z.string(),
+});
+export type UnknownCall = z.infer<typeof unknownCallSchema>;
+
+/** A run as lists show it, without the parts that can be large. */
+export const runSummarySchema = z.object({
+  id: z.string(),
+  graphId: z.string(),
+  graphVersion: z.number().int(),
+  status: runStatusSchema,
+  step: z.number().int(),
+  currentNodes: z.array(z.string()),
+  outcome: z.string().nullable(),
+  error: runErrorSchema.nullable(),
+  requester: z.string(),
+  parentId: z.string().nullable(),
+  threadId: z.string().nullable(),
+  /** Whether the run has `unknownCalls`. */
+  unresolved: z.boolean(),
+  createdAt: z.string(),
+  updatedAt: z.string(),
+});
+export type RunSummary = z.infer<typeof runSummarySchema>;
+
+export const runSchema = runSummarySchema.extend({
+  state: jsonObject,
+  output: jsonValue,
+  unknownCalls: z.array(unknownCallSchema),
+});
+export type Run = z.infer<typeof runSchema>;
+
+export const startRunSchema = z.strictObject({
+  graph: graphIdSchema,
+  version: z.number().int().positive().optional(),
+  input: jsonObject.optional(),
+  context: jsonObject.optional(),
+  threadId: nameSchema.optional(),
+});
+export type StartRun = z.infer<typeof startRunSchema>;
+
+export const retryRunSchema = z.strictObject({
+  /** What the call whose outcome was unknown returned. Leaving it out says that the call did not take effect. */
+  result: jsonValue.optional(),
+  /** Which unknown call is meant, if the run has several. */
+  callId: z.string().optional(),
+});
+export type RetryRun = z.infer<typeof retryRunSchema>;
+
+export const runQuerySchema = pageQuerySchema.extend({
+  status: runStatusSchema.optional(),
+  graph: graphIdSchema.optional(),
+  parentId: nameSchema.optional(),
+  unresolved: z.boolean().optional(),
+});
+export type RunQuery = z.infer<typeof runQuerySchema>;
+
+export const traceEventSchema = z.looseObject({
+  /** Counts a run's stored events from 1. A `stream_delta` repeats the number of the stored event before it. */
+  seq: z.number().int(),
+  step: z.number().int(),
+  runId: z.string(),
+  at: z.string(),
+  event: z.string(),
+  nodeId: z.string().optional(),
+});
+export type TraceEvent = z.infer<typeof traceEventSchema>;

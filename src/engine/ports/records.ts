@@ -1,0 +1,97 @@
+import type { ApprovalRequest } from "../../../schemas/approval.ts";
+import type { Graph, VersionSummary } from "../../../schemas/graph.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
+import type { ApiKey, User } from "../../../schemas/principal.ts";
+import type { RunSummary } from "../../../schemas/run.ts";
+
+/** What lists and access checks need of a run. Its state is rebuilt from its checkpoint and history. */
+export interface RunRecord extends RunSummary {
+  tenant: string;
+  /** The ids of its ancestors, root first, then its own. */
+  lineage: string[];
+}
+
+export interface RequestRecord {
+  tenant: string;
+  /** The lineage of its run. */
+  lineage: string[];
+  /** Opaque names of those who may see it. */
+  audience: string[];
+  request: ApprovalRequest;
+}
+
+/** One step of a run, or one administrative change. Entries are only ever appended. */
+export interface HistoryEntry {
+  tenant: string;
+  /** Null for a change that belongs to no run; `step` and `lastSeq` are then 0. */
+  runId: string | null;
+  step: number;
+  /** The `seq` of the run's latest trace event once this step is in. */
+  lastSeq: number;
+  /** JSON text, which must come back unchanged. */
+  body: string;
+}
+
+export interface SealedEntry extends HistoryEntry {
+  /** Counts all entries of the database from 1, without gaps. */
+  position: number;
+  seal: string;
+}
+
+/** Makes the seal of an entry from the one before it (empty for the first). */
+export type Sealer = (previousSeal: string, position: number, entry: HistoryEntry) => string;
+
+/** A run's whole document at one step, so that loading need not replay the steps up to it. Only the latest is kept. */
+export interface Checkpoint {
+  runId: string;
+  step: number;
+  body: string;
+}
+
+/** Work that is owed from `dueAt` on. A worker leases it by moving `dueAt` ahead, so a dead worker's work falls due again. */
+export interface EffectRecord {
+  id: string;
+  tenant: string;
+  /** The root of its run's family. */
+  rootId: string;
+  runId: string;
+  /** Opaque to the store. */
+  payload: JsonObject;
+  dueAt: number;
+}
+
+/** Remembers a command that must count once, such as a start with an idempotency key. */
+export interface Receipt {
+  tenant: string;
+  key: string;
+  /** A digest of the command, to tell a repeat from another command under the same key. */
+  fingerprint: string;
+  runId: string;
+  createdAt: number;
+}
+
+export interface VersionRecord extends VersionSummary {
+  tenant: string;
+  graph: Graph;
+  /** The version of each child graph, by the id of the node that runs it. */
+  pins: Record<string, number>;
+}
+
+export interface DraftRecord {
+  tenant: string;
+  id: string;
+  revision: number;
+  graph: JsonObject;
+  updatedBy: string;
+  updatedAt: string;
+}
+
+export interface UserRecord extends User {
+  revision: number;
+}
+
+export interface KeyRecord extends ApiKey {
+  tenant: string;
+  /** SHA-256 of the key, in hex. */
+  hash: string;
+}

@@ -1,0 +1,74 @@
+import type { Api } from "../../schemas/api.ts";
+import type { JsonObject } from "../../schemas/json.ts";
+import type { Limits } from "../../schemas/limits.ts";
+import type { Principal } from "../../schemas/principal.ts";
+import type { Model, Tool } from "./ports/calls.ts";
+import type { Clock } from "./ports/clock.ts";
+import type { Logger } from "./ports/logger.ts";
+import type { Store } from "./ports/store.ts";
+
+/** An HTTP request to a webhook, exactly as it arrived. */
+export interface Delivery {
+  headers: Headers;
+  body: Uint8Array;
+}
+
+export interface Webhook {
+  graph: string;
+  tenant: string;
+  /**
+   * Checks the signature and its age, then maps the body to a run's input. `id` is the same for a redelivery.
+   * Throws a `CountersignError` to refuse.
+   */
+  accept(delivery: Delivery, now: number): { id: string; input: JsonObject };
+}
+
+/**
+ * Which effects a process works. `all`: any that fall due. `own`: only those that follow at once from its own commands,
+ * as a short-lived command wants. `none`: it leaves them all to other processes.
+ */
+export type WorkerMode = "all" | "own" | "none";
+
+/** What the composition file hands to the engine. */
+export interface EngineParts {
+  store: Store;
+  tools: Tool[];
+  models: Model[];
+  webhooks: ReadonlyMap<string, Webhook>;
+  /** The first one seals new history; the others can still verify old history. */
+  auditKeys: string[];
+  limits: Limits;
+  clock: Clock;
+  logger: Logger;
+  worker: WorkerMode;
+  /** How long `close` lets calls in flight finish before it aborts them. */
+  drainTimeoutMs: number;
+}
+
+export interface AuditReport {
+  ok: boolean;
+  entries: number;
+  /** `POSITION:SEAL` of the last entry. Keep it elsewhere and pass it as `expect` to detect a history cut short. */
+  head: string | null;
+  problems: string[];
+}
+
+export interface Engine {
+  /** The only door to graphs, runs and requests. The roles are taken as given. */
+  as(principal: Principal): Api;
+  /** The principal behind an API key. Refuses with `unauthenticated`. */
+  authenticate(key: string): Promise<Principal & { credential: string }>;
+  /** Starts the run that a signed delivery asks for. `onVerified` may throw to refuse it, as a rate limit does. */
+  receive(webhook: string, delivery: Delivery, onVerified?: () => void): Promise<{ runId: string }>;
+  /** Publishes a graph that the config lists, unless `source` held the same graph the last time. */
+  publishConfigured(tenant: string, source: string, graph: unknown): Promise<void>;
+  /** Checks the history of every tenant. It is for whoever holds the database, so it takes no principal. */
+  verifyAudit(options?: { expect?: string }): Promise<AuditReport>;
+  /** Works every effect that is due by the clock, and resolves once no call is left in flight in this process. */
+  settle(): Promise<void>;
+  /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */
+  close(): Promise<void>;
+  readonly limits: Limits;
+  readonly clock: Clock;
+  readonly logger: Logger;
+}
