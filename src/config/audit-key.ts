@@ -1,0 +1,69 @@
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { link, mkdir, open, readFile, rm } from "node:fs/promises";
+import { dirname } from "node:path";
+import type { ParsedConfig } from "../../schemas/config.ts";
+import { messageOf } from "../../schemas/errors.ts";
+import type { Logger } from "../engine/ports/logger.ts";
+import { configError } from "./error.ts";
+import { readSecrets } from "./secrets.ts";
+
+/**
+ * The keys of the audit chain: the config's, else COUNTERSIGN_AUDIT_KEY, else the one in a file beside the database.
+ * `database` is undefined for one in memory.
+ */
+export async function resolveAuditKeys(
+  config: Pick<ParsedConfig, "auditKey">,
+  database: string | undefined,
+  logger: Logger,
+): Promise<[string, ...string[]]> {
+  if (Object.hasOwn(config, "auditKey")) return readSecrets(config.auditKey, "config.auditKey");
+  if (process.env.COUNTERSIGN_AUDIT_KEY) return [process.env.COUNTERSIGN_AUDIT_KEY];
+  if (database === undefined) return [randomKey()];
+
+  const file = `${database}.audit-key`;
+  const databaseExisted = existsSync(database);
+  let key: string;
+  try {
+    if (!existsSync(file) && (await createKeyFile(file)) && databaseExisted) {
+      logger.warn({ file }, "The database had no audit key, so a new one was made. Older history needs its own key.");
+    }
+    key = (await readFile(file, "utf8")).trim();
+  } catch (error) {
+    const fix = "Check the database's folder, or set COUNTERSIGN_AUDIT_KEY.";
+    throw configError(file, `the audit key cannot be read or created (${messageOf(error)}). ${fix}`);
+  }
+  if (key === "") throw configError(file, "the audit key is empty. Restore the file from a backup.");
+  return [key];
+}
+
+function randomKey(): string {
+  return randomBytes(32).toString("base64url");
+}
+
+/** Linking a finished file is atomic and never replaces, so processes that race all read the winner's whole key. */
+async function createKeyFile(file: string): Promise<boolean> {
+  const draft = `${file}.${randomBytes(6).toString("hex")}`;
+  await mkdir(dirname(file), { recursive: true });
+  const handle = await open(draft, "wx", 0o600);
+  try {
+    await handle.writeFile(`${randomKey()}\n`);
+    await handle.sync();
+    await link(draft, file);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "EEXIST") return false;
+    throw error;
+  } finally {
+    await handle.close();
+    await rm(draft, { force: true });
+  }
+  await syncFolder(dirname(file));
+  return true;
+}
+
+/** The key's name must survive a power cut if the history sealed with it does. */
+async function syncFolder(folder: string): Promise<void> {
+  if (process.platform === "win32") return;
+  const handle = await open(folder, "r");
+  await handle.sync().finally(() => handle.close());
+}

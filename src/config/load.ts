@@ -1,0 +1,69 @@
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { dirname, extname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { configSchema, type GraphSource } from "../../schemas/config.ts";
+import { CountersignError, messageOf } from "../../schemas/errors.ts";
+import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
+import { parseOrRefuse } from "../../schemas/parse.ts";
+import { parseJson } from "../graph/read/json.ts";
+import { decodeText } from "../graph/read/text.ts";
+import { configError } from "./error.ts";
+import type { Config } from "./types.ts";
+
+const EXTENSIONS = [".ts", ".mjs", ".js", ".json"];
+
+/** The config file in a folder, if it has one. Two are refused: the one left unread might hold the approval rules. */
+export function findConfig(dir: string): string | undefined {
+  const files = EXTENSIONS.map((extension) => join(dir, `countersign.config${extension}`)).filter(existsSync);
+  if (files.length > 1) throw configError(files.join(" and "), "keep one config file, or choose with --config.");
+  return files[0];
+}
+
+/** Loads a config file, checks its shape and resolves its paths against its folder. Secrets are not read yet. */
+export async function loadConfig(path: string): Promise<Config> {
+  const file = resolve(path);
+  const extension = extname(file);
+  if (!EXTENSIONS.includes(extension)) throw configError(file, `a config file ends in ${EXTENSIONS.join(", ")}.`);
+  if (!existsSync(file)) throw configError(file, "there is no such config file.");
+
+  const loaded = await (extension === ".json" ? readJson(file) : importDefault(file)).catch((error: unknown) => {
+    if (error instanceof CountersignError && error.code === "invalid_config") throw error;
+    throw new CountersignError("invalid_config", `${file} cannot be loaded: ${messageOf(error)}`, { cause: error });
+  });
+  const { db, graphs } = parseOrRefuse(configSchema, loaded, `${file}: config`, "invalid_config");
+  const dir = dirname(file);
+  return {
+    ...(loaded as Config),
+    ...(db !== undefined && { db: resolveDatabase(dir, db) }),
+    ...(graphs.length > 0 && { graphs: graphs.map((source) => resolveSource(dir, source)) }),
+  };
+}
+
+async function readJson(file: string): Promise<unknown> {
+  const text = decodeText(await readFile(file), file);
+  return parseJson(text, { name: file, maxDepth: DEFAULT_LIMITS.maxJsonDepth, lenient: true, code: "invalid_config" });
+}
+
+async function importDefault(file: string): Promise<unknown> {
+  const module: { default?: unknown } = file.endsWith(".ts")
+    ? await importTypeScript(file)
+    : await import(pathToFileURL(file).href);
+  if (module.default === undefined) throw configError(file, "it has no default export. Write export default { … }.");
+  return module.default;
+}
+
+async function importTypeScript(file: string): Promise<{ default?: unknown }> {
+  const { createJiti } = await import("jiti");
+  // jiti's cache would copy the file, and any secret in it, to a shared temporary folder.
+  return createJiti(import.meta.url, { fsCache: false, interopDefault: false }).import(file);
+}
+
+function resolveSource(dir: string, source: GraphSource): GraphSource {
+  return typeof source === "string" ? resolve(dir, source) : { ...source, path: resolve(dir, source.path) };
+}
+
+function resolveDatabase(dir: string, db: string): string {
+  const relative = /^file:(?![/:])(.+)$/.exec(db)?.[1];
+  return relative === undefined ? db : `file:${resolve(dir, relative)}`;
+}

@@ -1,0 +1,65 @@
+import type { z } from "zod";
+import type { ApprovalRuleConfig } from "../../schemas/approval.ts";
+import type {
+  GraphSource,
+  HttpConfig,
+  httpCallSchema,
+  modelConfigSchema,
+  Secret,
+  webhookConfigSchema,
+} from "../../schemas/config.ts";
+import type { JsonObject } from "../../schemas/json.ts";
+import type { Limits } from "../../schemas/limits.ts";
+import type { ToolContext } from "../engine/ports/calls.ts";
+import type { Clock } from "../engine/ports/clock.ts";
+import type { Logger } from "../engine/ports/logger.ts";
+import type { WorkerMode } from "../engine/types.ts";
+
+/** A Zod schema or a JSON Schema. */
+export type SchemaConfig = z.core.$ZodType | { readonly [keyword: string]: unknown };
+
+/** What `run` is given: the output of a Zod schema, or else any JSON object. */
+export type ArgsOf<Input> = Input extends z.core.$ZodType ? z.output<Input> : JsonObject;
+
+export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = object> {
+  description?: string;
+  /** Left out, the tool takes any object. */
+  input?: Input;
+  output?: SchemaConfig;
+  /** The least approval that any graph must get before a call. It makes the tool sensitive. */
+  approval?: ApprovalRuleConfig | ApprovalRuleConfig[];
+  /** Whether a call that got no definite answer may be repeated with the same idempotency key. */
+  idempotent?: boolean;
+  timeout?: string;
+  /** The state fields that the tool may update. */
+  writes?: string[];
+  /** Left out, every tenant may use it. */
+  tenants?: string[];
+  run?(args: Args, context: ToolContext): unknown;
+  /** A request to make, in place of `run`. */
+  http?: z.input<typeof httpCallSchema>;
+}
+
+export type ModelConfig = z.input<typeof modelConfigSchema>;
+export type WebhookConfig = z.input<typeof webhookConfigSchema>;
+
+/** What the operator gives to graphs, and how the engine runs. */
+export interface Config {
+  /** `file:PATH` or `:memory:`. */
+  db?: string;
+  tools?: Record<string, ToolConfig>;
+  models?: Record<string, ModelConfig>;
+  webhooks?: Record<string, WebhookConfig>;
+  /** Files or folders to publish at start. */
+  graphs?: GraphSource[];
+  /** The hosts that the built-in `http.request` tool may reach. */
+  http?: HttpConfig;
+  limits?: Partial<Limits>;
+  /** With a list, the first seals new history and the others still verify old history. */
+  auditKey?: Secret | Secret[];
+  clock?: Clock;
+  logger?: Logger;
+  worker?: WorkerMode;
+  /** How long `close` lets calls in flight finish. */
+  drainTimeout?: string;
+}

@@ -1,0 +1,68 @@
+import { configSchema } from "../schemas/config.ts";
+import { durationMs } from "../schemas/duration.ts";
+import { parseOrRefuse } from "../schemas/parse.ts";
+import { resolveAuditKeys } from "./config/audit-key.ts";
+import { configError } from "./config/error.ts";
+import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
+import { readSecret } from "./config/secrets.ts";
+import { stderrLogger } from "./config/stderr-logger.ts";
+import type { Config } from "./config/types.ts";
+import { createSealer } from "./engine/audit/seal.ts";
+import { assembleEngine } from "./engine/engine.ts";
+import { systemClock } from "./engine/ports/clock.ts";
+import type { Engine, EngineParts } from "./engine/types.ts";
+import { buildModels } from "./models/build.ts";
+import { openLibsqlStore } from "./store/libsql/open.ts";
+import { databasePath } from "./store/libsql/path.ts";
+import { buildTools } from "./tools/build.ts";
+import { buildWebhooks } from "./webhooks/build.ts";
+
+/**
+ * Opens the database, starts the worker and publishes the config's graphs. A fault in the config is refused before
+ * anything is written.
+ *
+ * @example
+ * const engine = await createEngine({ db: "file:app.db", tools });
+ * await engine.as({ user: "u1", roles: ["admin"] }).graphs.publish(graph);
+ * await engine.close();
+ */
+export async function createEngine(given: Config & { db: string }): Promise<Engine> {
+  const config = parseOrRefuse(configSchema, given, "config", "invalid_config");
+  if (config.db === undefined) throw configError("config.db", 'say where the data lives, such as "file:app.db".');
+  const { clock = systemClock, logger = stderrLogger } = given;
+  const tools = buildTools(config, readSecret);
+  const models = buildModels(config, readSecret);
+  const webhooks = buildWebhooks(config);
+  const graphs = await readGraphFiles(config.graphs, config.limits);
+
+  const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
+  const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });
+  const parts: EngineParts = {
+    store,
+    tools,
+    models,
+    webhooks,
+    auditKeys,
+    limits: config.limits,
+    clock,
+    logger,
+    worker: config.worker,
+    drainTimeoutMs: durationMs(config.drainTimeout),
+  };
+  const engine = assembleEngine(parts);
+  try {
+    await publishGraphFiles(engine, graphs);
+    await warnOfUnpublishedGraphs(parts);
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
+  return engine;
+}
+
+async function warnOfUnpublishedGraphs({ store, webhooks, logger }: EngineParts): Promise<void> {
+  for (const [webhook, { graph, tenant }] of webhooks) {
+    if ((await store.currentVersion(tenant, graph)) !== undefined) continue;
+    logger.warn({ webhook, graph, tenant }, "This webhook refuses deliveries until its graph is published.");
+  }
+}
