@@ -1,5 +1,4 @@
-import { z } from "zod";
-import { type Diagnostic, diagnosticSchema } from "./diagnostic.ts";
+import type { Diagnostic } from "./diagnostic.ts";
 
 /** Every way in which a command can be refused, with its HTTP status. */
 export const ERROR_STATUS = {
@@ -10,6 +9,7 @@ export const ERROR_STATUS = {
   not_eligible: 403,
   self_approval: 403,
   not_found: 404,
+  method_not_allowed: 405,
   already_decided: 409,
   stale_request: 409,
   stale_draft: 409,
@@ -53,14 +53,3 @@ export class CountersignError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
-
-/** An RFC 9457 problem document. */
-export const problemSchema = z.object({
-  type: z.string(),
-  title: z.string(),
-  status: z.number().int(),
-  detail: z.string(),
-  code: z.string(),
-  diagnostics: z.array(diagnosticSchema).optional(),
-});
-export type Problem = z.infer<typeof problemSchema>;
