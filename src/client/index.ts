@@ -1,0 +1,90 @@
+import type { Api, WaitOptions } from "../../schemas/api.ts";
+import type { ApprovalRequest } from "../../schemas/approval.ts";
+import type { Run } from "../../schemas/run.ts";
+import { type ClientOptions, createTransport, path, type Sending } from "./transport.ts";
+import { watchRun } from "./watch.ts";
+
+export type { Api, OnceOptions, WaitOptions, WatchOptions } from "../../schemas/api.ts";
+export type { ApprovalRequest, Decide, Decision } from "../../schemas/approval.ts";
+export type { Diagnostic } from "../../schemas/diagnostic.ts";
+export { CountersignError, type ErrorCode } from "../../schemas/errors.ts";
+export type { Graph } from "../../schemas/graph.ts";
+export type { Page } from "../../schemas/page.ts";
+export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
+export type { ClientOptions } from "./transport.ts";
+
+/**
+ * The methods of `engine.as(...)`, over HTTP, for Node and browsers. Refusals are the same `CountersignError`s.
+ *
+ * @example await createClient({ url: "http://127.0.0.1:3000", key }).approvals.list({ status: "pending" });
+ */
+export function createClient(clientOptions: ClientOptions): Api {
+  const transport = createTransport(clientOptions);
+  const { send } = transport;
+
+  async function getRun(id: string, { wait, signal }: WaitOptions = {}): Promise<Run> {
+    try {
+      return await send<Run>("GET", path`/v1/runs/${id}`, { query: { wait }, signal });
+    } catch (error) {
+      if (signal?.aborted) return getRun(id);
+      throw error;
+    }
+  }
+
+  /** Aborting a command would lose its answer, so a wait that can be aborted is a request of its own. */
+  async function runCommand(to: string, sending: Sending, { wait, signal }: WaitOptions = {}): Promise<Run> {
+    if (!signal || !wait) return send("POST", to, { ...sending, query: { wait } });
+    const run = await send<Run>("POST", to, sending);
+    return run.status === "running" ? getRun(run.id, { wait, signal }) : run;
+  }
+
+  return {
+    me: async () => send("GET", "/v1/me"),
+    graphs: {
+      publish: async (body) => send("POST", "/v1/graphs", { body }),
+      validate: async (body) => send("POST", "/v1/graphs/validate", { body }),
+      list: async (query) => send("GET", "/v1/graphs", { query }),
+      get: async (id, version) =>
+        send("GET", version === undefined ? path`/v1/graphs/${id}` : path`/v1/graphs/${id}/versions/${version}`),
+      versions: async (id, query) => send("GET", path`/v1/graphs/${id}/versions`, { query }),
+    },
+    drafts: {
+      save: async (id, body) => send("PUT", path`/v1/drafts/${id}`, { body }),
+      get: async (id) => send("GET", path`/v1/drafts/${id}`),
+      list: async (query) => send("GET", "/v1/drafts", { query }),
+      delete: async (id) => send("DELETE", path`/v1/drafts/${id}`),
+    },
+    runs: {
+      start: async (body, options) =>
+        runCommand("/v1/runs", { body, headers: { "Idempotency-Key": options?.idempotencyKey } }, options),
+      get: getRun,
+      list: async (query) => send("GET", "/v1/runs", { query }),
+      snapshot: async (id) => send("GET", path`/v1/runs/${id}/snapshot`),
+      events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
+      watch: async (id, options) => watchRun(transport, id, options),
+      cancel: async (id) => send("POST", path`/v1/runs/${id}/cancel`),
+      retry: async (id, body, options) => runCommand(path`/v1/runs/${id}/retry`, { body }, options),
+    },
+    approvals: {
+      list: async (query) => send("GET", "/v1/approvals", { query }),
+      get: async (id) => send("GET", path`/v1/approvals/${id}`),
+      async decide(id, body, { wait, signal } = {}) {
+        const query = signal ? {} : { wait };
+        const request = await send<ApprovalRequest>("POST", path`/v1/approvals/${id}/decisions`, { body, query });
+        if (signal && wait) await getRun(request.runId, { wait, signal });
+        return request;
+      },
+    },
+    users: {
+      create: async (body) => send("POST", "/v1/users", { body }),
+      get: async (id) => send("GET", path`/v1/users/${id}`),
+      list: async (query) => send("GET", "/v1/users", { query }),
+      update: async (id, body) => send("PATCH", path`/v1/users/${id}`, { body }),
+    },
+    keys: {
+      create: async (body) => send("POST", "/v1/keys", { body }),
+      list: async (query) => send("GET", "/v1/keys", { query }),
+      revoke: async (id) => send("POST", path`/v1/keys/${id}/revoke`),
+    },
+  };
+}

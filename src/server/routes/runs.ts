@@ -1,0 +1,80 @@
+import { jsonObject } from "../../../schemas/json.ts";
+import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
+import {
+  retryRunSchema,
+  runQuerySchema,
+  runSchema,
+  runSummarySchema,
+  startRunSchema,
+  traceEventSchema,
+} from "../../../schemas/run.ts";
+import { type Route, route } from "../route.ts";
+
+export const runRoutes: Route[] = [
+  route({
+    operation: "runs.start",
+    summary: "Start a run",
+    method: "POST",
+    path: "/v1/runs",
+    body: startRunSchema,
+    waits: true,
+    once: true,
+    result: runSchema,
+    creates: true,
+    call: (api, { body, options }) => api.runs.start(body, options),
+  }),
+  route({
+    operation: "runs.list",
+    summary: "List runs, newest first",
+    method: "GET",
+    path: "/v1/runs",
+    query: runQuerySchema,
+    result: pageSchema(runSummarySchema),
+    call: (api, { query }) => api.runs.list(query),
+  }),
+  route({
+    operation: "runs.get",
+    summary: "Get a run",
+    method: "GET",
+    path: "/v1/runs/{id}",
+    waits: true,
+    result: runSchema,
+    call: (api, { params, options }) => api.runs.get(params.id, options),
+  }),
+  route({
+    operation: "runs.snapshot",
+    summary: "Get the persisted XState snapshot of a run",
+    method: "GET",
+    path: "/v1/runs/{id}/snapshot",
+    result: jsonObject,
+    call: (api, { params }) => api.runs.snapshot(params.id),
+  }),
+  route({
+    operation: "runs.events",
+    summary: "Get the trace of a run, as a list or live",
+    method: "GET",
+    path: "/v1/runs/{id}/events",
+    query: pageQuerySchema,
+    result: pageSchema(traceEventSchema),
+    call: (api, { params, query }) => api.runs.events(params.id, query),
+    watch: (api, params, options) => api.runs.watch(params.id, options),
+  }),
+  route({
+    operation: "runs.cancel",
+    summary: "Cancel a run and abort its calls in flight",
+    method: "POST",
+    path: "/v1/runs/{id}/cancel",
+    result: runSchema,
+    call: (api, { params }) => api.runs.cancel(params.id),
+  }),
+  route({
+    operation: "runs.retry",
+    summary: "Retry a failed run, or say what became of a call whose outcome is unknown",
+    method: "POST",
+    path: "/v1/runs/{id}/retry",
+    body: retryRunSchema,
+    waits: true,
+    result: runSchema,
+    call: (api, { params, body, options }) => api.runs.retry(params.id, body, options),
+  }),
+];

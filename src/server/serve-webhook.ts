@@ -1,0 +1,18 @@
+import { readBytes } from "./body.ts";
+import type { Handler } from "./guard.ts";
+import { json } from "./respond.ts";
+import type { Serving } from "./serve-route.ts";
+
+export function serveWebhook({ engine, rateLimit }: Serving): Handler {
+  return async (c, log) => {
+    const name = c.req.param("name") ?? "";
+    const delivery = { headers: c.req.raw.headers, body: await readBytes(c.req.raw, engine.limits) };
+    // Counting only signed deliveries keeps strangers from using up the sender's allowance.
+    const { runId } = await engine.receive(name, delivery, () => {
+      log.webhook = name;
+      rateLimit(`webhook:${name}`);
+    });
+    log.id = runId;
+    return json(c, { runId }, 202);
+  };
+}
