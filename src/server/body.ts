@@ -33,7 +33,7 @@ export async function readBytes(request: Request, { maxRequestBytes }: Limits): 
 
 /** The body as JSON, whatever its content type says: `curl -d` calls everything a form. */
 export async function readJson(request: Request, schema: z.ZodType, limits: Limits): Promise<unknown> {
-  const text = decodeText(await readBytes(request, limits), NAME);
+  const text = decodeText(await readBytes(request, limits), NAME, { code: "malformed_request" });
   if (text.trim() !== "") {
     return parseJson(text, { name: NAME, maxDepth: limits.maxJsonDepth, code: "malformed_request" });
   }

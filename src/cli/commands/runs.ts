@@ -1,0 +1,88 @@
+import type { Api } from "../../../schemas/api.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
+import type { Run, RunStatus, TraceEvent } from "../../../schemas/run.ts";
+import { connect } from "../connect.ts";
+import { eventLine, runLines } from "../format.ts";
+import type { ConnectionOptions, PageOptions, WaitOption } from "../options.ts";
+import { print, show } from "../output.ts";
+import { readValue } from "../read-input.ts";
+import { showPage } from "../table.ts";
+
+interface StartOptions extends ConnectionOptions, WaitOption {
+  input?: string;
+  context?: string;
+  graphVersion?: number;
+  thread?: string;
+  idempotencyKey?: string;
+}
+
+export async function start(graph: string, options: StartOptions): Promise<void> {
+  const { graphVersion: version, thread: threadId, idempotencyKey } = options;
+  const input = await readValue<JsonObject>("--input", options.input);
+  const context = await readValue<JsonObject>("--context", options.context);
+  await connect(options, { creates: true, graphs: true, calls: true }, async ({ api, wait }) => {
+    const run = await api.runs.start({ graph, version, input, context, threadId }, { wait, idempotencyKey });
+    await showRun(api, run, options);
+    if (run.status === "failed") process.exitCode = 1;
+  });
+}
+
+export async function list(
+  options: ConnectionOptions & PageOptions & { status?: RunStatus; graph?: string; unresolved?: boolean },
+): Promise<void> {
+  const { status, graph, unresolved, limit, cursor } = options;
+  const page = await connect(options, {}, ({ api }) => api.runs.list({ status, graph, unresolved, limit, cursor }));
+  showPage(options, page, {
+    RUN: (run) => run.id,
+    GRAPH: (run) => `${run.graphId}@${run.graphVersion}`,
+    STATUS: (run) => (run.unresolved ? `${run.status} (unresolved)` : run.status),
+    AT: (run) => run.outcome ?? run.error?.nodeId ?? run.currentNodes.join(", "),
+    REQUESTER: (run) => run.requester,
+    STARTED: (run) => run.createdAt,
+  });
+}
+
+export async function get(id: string, options: ConnectionOptions): Promise<void> {
+  await connect(options, {}, async ({ api }) => showRun(api, await api.runs.get(id), options));
+}
+
+export async function events(id: string, options: ConnectionOptions & { follow?: boolean }): Promise<void> {
+  await connect(options, {}, async ({ api }) => {
+    for await (const event of options.follow ? await api.runs.watch(id) : storedEvents(api, id)) {
+      if (options.json || event.event !== "stream_delta") show(options, event, [eventLine(event)]);
+    }
+  });
+}
+
+export async function cancel(id: string, options: ConnectionOptions): Promise<void> {
+  await connect(options, {}, async ({ api }) => showRun(api, await api.runs.cancel(id), options));
+}
+
+export async function retry(
+  id: string,
+  options: ConnectionOptions & WaitOption & { result?: string; call?: string },
+): Promise<void> {
+  const result = await readValue("--result", options.result);
+  await connect(options, { calls: true }, async ({ api, wait }) => {
+    const run = await api.runs.retry(id, { result, callId: options.call }, { wait });
+    await showRun(api, run, options);
+    if (run.status === "failed") process.exitCode = 1;
+  });
+}
+
+async function* storedEvents(api: Api, id: string): AsyncGenerator<TraceEvent> {
+  let cursor: string | undefined;
+  do {
+    const page = await api.runs.events(id, { limit: 1000, cursor });
+    yield* page.items;
+    cursor = page.next ?? undefined;
+  } while (cursor);
+}
+
+/** People are also told which requests a paused run waits for, since deciding one takes its id. */
+async function showRun(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
+  show(options, run, runLines(run));
+  if (options.json || run.status !== "paused") return;
+  const { items } = await api.approvals.list({ runId: run.id, status: "pending" });
+  print(...items.map(({ id, title }) => `Waiting for request ${id}: ${title}`));
+}

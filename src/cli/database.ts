@@ -1,0 +1,62 @@
+import { existsSync } from "node:fs";
+import { CountersignError } from "../../schemas/errors.ts";
+import { createEngine } from "../create-engine.ts";
+import type { Engine } from "../engine/types.ts";
+import { databasePath } from "../store/libsql/path.ts";
+import { databaseOf, readConfig } from "./config.ts";
+import type { ConfigOptions } from "./options.ts";
+import { note } from "./output.ts";
+import { onStopSignal } from "./stop-signal.ts";
+
+/** What a command needs of the database and the config. With none of these, it only opens what is there. */
+export interface Needs {
+  /** A missing database is created. */
+  creates?: boolean;
+  /** The config's tools and models, and so their secrets. */
+  tools?: boolean;
+  /** It can cause calls, which it then makes itself. */
+  calls?: boolean;
+  /** The config's graphs are published first. */
+  graphs?: boolean;
+}
+
+/** Opens the engine for one command. `works` says whether this process makes the calls that the command causes. */
+export async function withEngine<T>(
+  options: ConfigOptions & { db?: string },
+  needs: Needs,
+  use: (engine: Engine, works: boolean) => Promise<T>,
+): Promise<T> {
+  const config = await readConfig(options);
+  const db = databaseOf(options, config);
+  const file = databasePath(db);
+  if (!needs.creates && file !== undefined && !existsSync(file)) {
+    throw new CountersignError(
+      "not_found",
+      `There is no database at ${file}. Name one with --db, or a server with --url.`,
+    );
+  }
+  // What is not needed is left out, so that its secrets need not be set.
+  const { tools, models, http, webhooks, graphs, ...settings } = config ?? {};
+  const works = needs.calls === true && config !== undefined;
+  const engine = await createEngine({
+    ...settings,
+    ...((needs.tools || needs.calls) && { tools, models, http }),
+    ...(needs.graphs && { graphs }),
+    db,
+    worker: works ? "own" : "none",
+  });
+  if (works) {
+    // Dying in the middle of a call would leave its outcome unknown.
+    onStopSignal(() => {
+      note("Finishing the calls in flight.");
+      void engine.close();
+    });
+  }
+  try {
+    const result = await use(engine, works);
+    if (works) await engine.settle();
+    return result;
+  } finally {
+    await engine.close();
+  }
+}

@@ -1,0 +1,78 @@
+import type { ApprovalRequest, Stage } from "../../schemas/approval.ts";
+import type { Diagnostic } from "../../schemas/diagnostic.ts";
+import type { Run, TraceEvent } from "../../schemas/run.ts";
+import { table } from "./table.ts";
+
+type Fact = [label: string, value: string | null | undefined | false];
+
+function facts(list: Fact[]): string[] {
+  return table(list.flatMap(([label, value]) => (value ? [[`  ${label}`, value]] : [])));
+}
+
+export function diagnosticLines(diagnostics: Diagnostic[]): string[] {
+  return diagnostics.flatMap(({ severity, code, message, nodeId, edgeId, path, example }) => {
+    const place = [nodeId && ` at node ${nodeId}`, edgeId && ` at edge ${edgeId}`].join("");
+    return [
+      `  ${severity} ${code}${place}: ${message}`,
+      ...(path ? [`    path: ${path.join(" -> ")}`] : []),
+      ...(example ? [`    for example: ${JSON.stringify(example)}`] : []),
+    ];
+  });
+}
+
+export function runLines(run: Run): string[] {
+  return [
+    `Run ${run.id}: ${run.status}`,
+    ...facts([
+      ["graph", `${run.graphId}, version ${run.graphVersion}`],
+      ["requester", run.requester],
+      ["at", run.outcome === null && run.currentNodes.join(", ")],
+      ["outcome", run.outcome],
+      ["output", run.output !== null && JSON.stringify(run.output)],
+      ["error", run.error && `${run.error.code} at ${run.error.nodeId}: ${run.error.message}`],
+      ...run.unknownCalls.map(
+        ({ id, tool, args, idempotencyKey, reason }): Fact => [
+          "unknown call",
+          `${id}: ${tool} ${JSON.stringify(args)}, idempotency key ${idempotencyKey}. ${reason}`,
+        ],
+      ),
+      ["state", JSON.stringify(run.state)],
+    ]),
+  ];
+}
+
+/** All of a request, with nothing shortened: this is what a person approves. */
+export function requestLines(request: ApprovalRequest): string[] {
+  return [
+    `Request ${request.id}: ${request.status}`,
+    ...facts([
+      ["title", request.title],
+      ["description", request.description],
+      ["run", `${request.runId} of ${request.graphId}, at ${request.nodeId}`],
+      ["requester", request.requester],
+      ...request.calls.map(({ tool, args }): Fact => ["call", `${tool} ${JSON.stringify(args)}`]),
+      ["editable", Object.keys(request.editable).length > 0 && JSON.stringify(request.editable)],
+      ["needs", request.stages.map(describeStage).join(", then ")],
+      ...request.decisions.map(
+        ({ user, decision, at, comment, edits, voided }): Fact => [
+          voided ? "voided" : "decision",
+          [`${decision} by ${user} at ${at}`, edits && `editing ${JSON.stringify(edits)}`, comment]
+            .filter(Boolean)
+            .join(", "),
+        ],
+      ),
+      ["expires", request.expiresAt],
+      ["digest", request.digest],
+    ]),
+  ];
+}
+
+function describeStage({ quorum, roles, users }: Stage): string {
+  const who = [roles.length > 0 && `with role ${roles.join(" or ")}`, users.length > 0 && `of ${users.join(", ")}`];
+  return [quorum, ...who.filter(Boolean)].join(" ");
+}
+
+export function eventLine({ seq, step, runId, at, event, nodeId = "", ...details }: TraceEvent): string {
+  const rest = Object.keys(details).length > 0 ? JSON.stringify(details) : "";
+  return `${String(seq).padStart(4)}  ${at}  ${event.padEnd(19)}  ${nodeId.padEnd(10)}  ${rest}`.trimEnd();
+}

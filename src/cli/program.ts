@@ -1,0 +1,158 @@
+import { Command } from "commander";
+import { VERSION } from "../server/version.ts";
+import {
+  collect,
+  text,
+  wholeNumber,
+  withConfig,
+  withConnection,
+  withDatabase,
+  withJson,
+  withPaging,
+  withTenant,
+  withWait,
+} from "./options.ts";
+
+type Action = (...args: never[]) => Promise<void>;
+
+/** An action whose code loads only when it runs, which keeps every other command quick to start. */
+function lazy<Name extends string>(
+  load: () => Promise<Record<NoInfer<Name>, Action>>,
+  name: Name,
+): (...args: unknown[]) => Promise<void> {
+  return async (...args) => (await load())[name](...(args as never[]));
+}
+
+export function createProgram(): Command {
+  const program = new Command("countersign")
+    .description("Prove that sensitive tools sit behind approvals, then run the process durably.")
+    .version(VERSION)
+    .showHelpAfterError("Add --help for usage.")
+    .exitOverride();
+  addServerCommands(program);
+  addGraphCommands(program);
+  addRunCommands(program);
+  addApprovalCommands(program);
+  addAccessCommands(program);
+  return program;
+}
+
+function addServerCommands(program: Command): void {
+  withJson(program.command("init [folder]"))
+    .description("write a config and a graph to start from")
+    .action(lazy(() => import("./commands/init.ts"), "init"));
+  withDatabase(program.command("serve"))
+    .description("serve the HTTP API and work the runs")
+    .option("--port <n>", "the port; 0 picks a free one (COUNTERSIGN_PORT, PORT, 3000)")
+    .option("--host <host>", "the address to bind (COUNTERSIGN_HOST, 127.0.0.1)", text)
+    .option("--demo", "serve the refund demo, on loopback, with files of its own")
+    .action(lazy(() => import("./commands/serve.ts"), "serve"));
+}
+
+function addGraphCommands(program: Command): void {
+  withConnection(program.command("validate <file...>"))
+    .summary("report every problem of graph files")
+    .description("Check graph files against the config or, given --url or --db, against that deployment.")
+    .action(lazy(() => import("./commands/validate.ts"), "validate"));
+  withTenant(withConfig(withJson(program.command("compile <file>"))))
+    .description("print the XState machine config of a graph file")
+    .action(lazy(() => import("./commands/compile.ts"), "compile"));
+  withConnection(program.command("publish <file...>"))
+    .description("publish graph files as new versions")
+    .action(lazy(() => import("./commands/publish.ts"), "publish"));
+}
+
+function addRunCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/runs.ts")> => import("./commands/runs.ts");
+  withWait(withConnection(program.command("run <graph>")))
+    .description("start a run of a published graph")
+    .option("--input <json>", "the input: JSON, @FILE, or @- for standard input")
+    .option("--context <json>", "values for ordinary tools, given as --input is")
+    .option("--graph-version <n>", "a version other than the current one", wholeNumber)
+    .option("--thread <id>", "the thread that the run belongs to", text)
+    .option("--idempotency-key <key>", "a repeat with the same key gives the first run", text)
+    .action(lazy(load, "start"));
+
+  const runs = program.command("runs").description("list, show, cancel and retry runs");
+  withPaging(withConnection(runs.command("list", { isDefault: true })))
+    .description("list runs, newest first")
+    .option("--status <status>", "running, paused, completed, failed or cancelled")
+    .option("--graph <id>", "only runs of this graph")
+    .option("--unresolved", "only runs with a call whose outcome is unknown")
+    .action(lazy(load, "list"));
+  withConnection(runs.command("show <run>")).description("show a run").action(lazy(load, "get"));
+  withConnection(runs.command("events <run>"))
+    .description("print the trace of a run")
+    .option("--follow", "keep printing until the run ends")
+    .action(lazy(load, "events"));
+  withConnection(runs.command("cancel <run>")).description("cancel a run").action(lazy(load, "cancel"));
+  withWait(withConnection(runs.command("retry <run>")))
+    .description("retry a failed run from the step that failed")
+    .option("--result <json>", "what a call whose outcome is unknown returned; without it, the call did not happen")
+    .option("--call <id>", "which unknown call is meant, if there are several", text)
+    .action(lazy(load, "retry"));
+}
+
+function addApprovalCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/approvals.ts")> => import("./commands/approvals.ts");
+  const approvals = program.command("approvals").description("list and show requests for approval");
+  withPaging(withConnection(approvals.command("list", { isDefault: true })))
+    .description("list requests, oldest first")
+    .option("--status <status>", "pending, approved, rejected, responded, expired, withdrawn or all", "pending")
+    .option("--run <id>", "only requests of this run")
+    .action(lazy(load, "list"));
+  withConnection(approvals.command("show <request>")).description("show a request").action(lazy(load, "get"));
+
+  const decision = (name: string, description: string): Command =>
+    withWait(withConnection(program.command(`${name} <request>`)))
+      .description(description)
+      .option("--comment <text>", "recorded with the decision")
+      .option("--digest <digest>", "refuse unless the request still has this digest", text);
+  decision("approve", "show a request, and approve what was shown")
+    .option("--edit <field=value>", "approve with this value instead; repeatable", collect)
+    .option("-y, --yes", "on a terminal, do not ask first")
+    .action(lazy(load, "approve"));
+  decision("reject", "reject a request").action(lazy(load, "reject"));
+  decision("respond", "send a request back with a comment").action(lazy(load, "respond"));
+}
+
+function addAccessCommands(program: Command): void {
+  const loadUsers = (): Promise<typeof import("./commands/users.ts")> => import("./commands/users.ts");
+  const users = program.command("users").description("list, create and change users");
+  withPaging(withConnection(users.command("list", { isDefault: true })))
+    .description("list users")
+    .action(lazy(loadUsers, "list"));
+  withConnection(users.command("create <user>"))
+    .description("create a user")
+    .option("--role <role>", "a role; repeatable", collect)
+    .option("--email <address>", "an e-mail address")
+    .action(lazy(loadUsers, "create"));
+  withConnection(users.command("update <user>"))
+    .description("change a user")
+    .option("--add-role <role>", "repeatable", collect)
+    .option("--remove-role <role>", "repeatable", collect)
+    .option("--email <address>", "a new e-mail address")
+    .option("--disable", "stop the user's keys from working")
+    .option("--enable", "undo --disable")
+    .action(lazy(loadUsers, "update"));
+
+  const loadKeys = (): Promise<typeof import("./commands/keys.ts")> => import("./commands/keys.ts");
+  const keys = program.command("keys").description("create, list and revoke API keys");
+  withConnection(keys.command("create"))
+    .description("print a new key, creating its user if needed")
+    .requiredOption("--user <user>", "whose key it is", text)
+    .option("--role <role>", "a role that the user must have; repeatable", collect)
+    .option("--label <text>", "what the key is for")
+    .action(lazy(loadKeys, "create"));
+  withPaging(withConnection(keys.command("list", { isDefault: true })))
+    .description("list keys")
+    .option("--user <user>", "only this user's keys")
+    .action(lazy(loadKeys, "list"));
+  withConnection(keys.command("revoke <id>")).description("revoke a key").action(lazy(loadKeys, "revoke"));
+
+  const audit = program.command("audit").description("check the history");
+  withDatabase(withJson(audit.command("verify")))
+    .description("check the audit chain of every tenant")
+    .option("--expect <head>", "a head printed earlier, which the history must still hold", text)
+    .action(lazy(() => import("./commands/audit.ts"), "verify"));
+}
