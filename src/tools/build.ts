@@ -1,0 +1,23 @@
+import type { ParsedConfig, ParsedTool } from "../../schemas/config.ts";
+import type { Limits } from "../../schemas/limits.ts";
+import { configError } from "../config/error.ts";
+import type { SecretReader } from "../config/secrets.ts";
+import type { Tool } from "../engine/ports/calls.ts";
+import { assembleTool } from "./assemble.ts";
+import { declaredHttpTool } from "./http/declared-tool.ts";
+import { HTTP_REQUEST, httpRequestTool } from "./http/request-tool.ts";
+
+/** Every tool that a config gives. A fault in one is refused with `invalid_config`. */
+export function buildTools(config: Pick<ParsedConfig, "tools" | "http" | "limits">, readSecret: SecretReader): Tool[] {
+  const { http, limits } = config;
+  const tools = Object.entries(config.tools).map(([name, tool]) => buildTool(name, tool, limits, readSecret));
+  return http && http.hosts.length > 0 ? [...tools, httpRequestTool(http, limits)] : tools;
+}
+
+function buildTool(name: string, { run, http, ...rest }: ParsedTool, limits: Limits, readSecret: SecretReader): Tool {
+  const spec = { ...rest, name, place: `config.tools.${name}` };
+  if (name === HTTP_REQUEST) throw configError(spec.place, "this name is built in. Configure it under config.http.");
+  if (http) return declaredHttpTool(spec, http, limits, readSecret);
+  if (!run) throw new Error(`The tool ${name} has neither run nor http`);
+  return assembleTool(spec, limits, () => async (args, context) => ({ kind: "ok", value: await run(args, context) }));
+}
