@@ -8,17 +8,19 @@ export const COST = {
   character: 1 / 12,
   /** Writing one character of JSON. */
   jsonCharacter: 1 / 4,
-  /** Listing or writing one key of an object. */
-  key: 8,
+  listedKey: 12,
+  writtenKey: 24,
   /** Making a list, an object or a short string. */
   allocation: 4,
   call: 4,
   /** Arithmetic on a fraction, or turning a number into text and back. */
   decimal: 24,
-  /** Reading a date or a duration. */
+  /** Reading a date. */
   time: 100,
-  /** An error that `&&`, `||`, `all` or `exists` sets aside. */
-  failure: 400,
+  /** Throwing an error out of one level of an expression. */
+  unwoundLevel: 50,
+  /** Starting to match a regular expression. */
+  match: 20,
   /** Compiling one instruction of a regular expression. */
   patternInstruction: 200,
 } as const;
@@ -27,6 +29,10 @@ export const COST = {
 export class Budget {
   #stepsLeft = MAX_STEPS;
   #paidFor: Set<string> | undefined;
+
+  get stepsLeft(): number {
+    return this.#stepsLeft;
+  }
 
   spend(steps: number): void {
     this.#stepsLeft -= steps;

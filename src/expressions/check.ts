@@ -5,6 +5,7 @@ import { COLLECTION_KINDS } from "./operators.ts";
 import {
   ANY,
   BOOLEAN,
+  bounded,
   itemType,
   listType,
   mayBe,
@@ -121,9 +122,8 @@ export class Checker {
   #objectType(expr: ExprOf<"object">): JsonSchema {
     const properties = new Map<string, JsonSchema>();
     for (const [key, value] of expr.entries) {
-      const wholeNumber = key.kind === "literal" && Number.isInteger(key.value);
-      if (!wholeNumber)
-        expectKind(this.value(key), "a key", key.kind === "literal" ? ["string"] : ["string", "number"], this.#report);
+      const mayBeWhole = key.kind !== "literal" || Number.isInteger(key.value);
+      expectKind(this.value(key), "a key", mayBeWhole ? ["string", "number"] : ["string"], this.#report);
       const { type } = this.value(value);
       if (key.kind !== "literal") continue;
       const name = String(key.value);
@@ -140,7 +140,7 @@ export class Checker {
     if (mayBe(range.type, ["object"])) item = mayBe(range.type, ["array"]) ? ANY : STRING;
     this.#locals[expr.slot] = item;
     if (expr.guard) this.condition(expr.guard);
-    if (expr.name === "map") return listType([this.value(expr.body).type]);
+    if (expr.name === "map") return listType([bounded(this.value(expr.body).type)]);
     this.condition(expr.body);
     return expr.name === "filter" ? listType([item]) : BOOLEAN;
   }

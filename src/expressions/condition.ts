@@ -25,14 +25,15 @@ export function compileCondition(condition: Condition, scope: TypeScope): Compil
   const findings = new Findings();
   const expr = lower(condition, scope, findings, 0);
   const source = typeof condition === "string" ? condition : print(expr);
-  const compiled = findings.result();
+  const { problems, reads } = findings.result();
   const { failed } = findings;
   return {
-    ...compiled,
+    problems,
+    reads,
     source,
     formula: failed ? { kind: "opaque" } : formulaOf(expr),
     test(variables) {
-      if (failed) refuse(compiled);
+      if (failed) refuse(problems);
       try {
         return holds(expr, startEvaluation(variables));
       } catch (thrown) {
@@ -41,7 +42,7 @@ export function compileCondition(condition: Condition, scope: TypeScope): Compil
     },
     explain(variables) {
       try {
-        return failed ? refuse(compiled) : explain(expr, startEvaluation(variables));
+        return failed ? refuse(problems) : explain(expr, startEvaluation(variables));
       } catch (thrown) {
         if (thrown instanceof Failure) return thrown.describe();
         return thrown instanceof Error ? thrown.message : String(thrown);

@@ -3,7 +3,7 @@ import { Budget, COST } from "./budget.ts";
 import { Failure, wrongKind } from "./failure.ts";
 import { FUNCTIONS } from "./functions.ts";
 import { COLLECTION_KINDS, combine, relate, select, toKey } from "./operators.ts";
-import type { Expr, ExprOf } from "./syntax.ts";
+import { type Expr, type ExprOf, MAX_HEIGHT } from "./syntax.ts";
 import type { Variables } from "./types.ts";
 import { keysOf, kindOf } from "./values.ts";
 import { preview } from "./wording.ts";
@@ -74,11 +74,13 @@ export function holds(expr: Expr, run: Evaluation): boolean {
 export function settle<T>(parts: readonly T[], decisive: boolean, budget: Budget, test: (part: T) => boolean): boolean {
   let failure: Failure | undefined;
   for (const part of parts) {
+    const { stepsLeft } = budget;
     try {
       if (test(part) === decisive) return decisive;
     } catch (thrown) {
       if (!(thrown instanceof Failure)) throw thrown;
-      budget.spend(COST.failure);
+      // The part went no deeper than the steps it took.
+      budget.spend(Math.min(stepsLeft - budget.stepsLeft, MAX_HEIGHT) * COST.unwoundLevel);
       failure ??= thrown;
     }
   }
@@ -87,7 +89,7 @@ export function settle<T>(parts: readonly T[], decisive: boolean, budget: Budget
 }
 
 function buildObject(expr: ExprOf<"object">, run: Evaluation): JsonObject {
-  run.budget.spend(COST.allocation + expr.entries.length * COST.key);
+  run.budget.spend(COST.allocation + expr.entries.length * COST.writtenKey);
   const entries = new Map<string, Json>();
   for (const [keyExpr, valueExpr] of expr.entries) {
     const key = toKey(keyExpr, evaluate(keyExpr, run), run.budget);

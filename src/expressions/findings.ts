@@ -7,6 +7,7 @@ const MAX_PROBLEMS = 50;
 export class Findings {
   readonly #problems = new Map<string, ExpressionProblem>();
   readonly #reads = new Map<string, string[]>();
+  #reports = 0;
 
   get failed(): boolean {
     return this.#problems.size > 0;
@@ -14,7 +15,7 @@ export class Findings {
 
   /** The message is written only while there is room for it, since looking for a near name is slow. */
   report(code: ExpressionProblem["code"], source: string, describe: () => string): void {
-    if (this.#problems.size >= MAX_PROBLEMS) return;
+    if (++this.#reports > MAX_PROBLEMS) return;
     const message = about(source, describe());
     this.#problems.set(message, { code, message });
   }
@@ -29,6 +30,6 @@ export class Findings {
 }
 
 /** Stands in for the evaluation of something that did not compile. */
-export function refuse(compiled: Compiled): never {
-  throw new ExpressionError(compiled.problems[0]?.message ?? "The expression is invalid.");
+export function refuse(problems: ExpressionProblem[]): never {
+  throw new ExpressionError(problems[0]?.message ?? "The expression is invalid.");
 }

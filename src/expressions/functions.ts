@@ -109,6 +109,12 @@ function round(budget: Budget, value: number, decimals = 0): number {
   return roundTo(value, decimals);
 }
 
+function duration(budget: Budget, value: string): number {
+  // Each of its parts takes about as long as a date.
+  budget.spend(COST.time * Math.min(1 + value.length / 8, 10));
+  return signedDurationMs(value);
+}
+
 export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map(
   Object.entries({
     size: builtin([["string", "array", "object"]], INTEGER, size),
@@ -164,6 +170,6 @@ export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map(
     bool: unary(["boolean", "string"], BOOLEAN, COST.call, toBoolean),
     dyn: unary(ALL_KINDS, ANY, 0, (value) => value),
     timestamp: unary(text, INTEGER, COST.time, timestampMs),
-    duration: unary(text, INTEGER, COST.time, signedDurationMs),
+    duration: builtin([text], INTEGER, duration),
   }),
 );

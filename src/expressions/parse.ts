@@ -1,10 +1,9 @@
 import { type ASTNode, Environment, ParseError } from "@marcbachmann/cel-js";
-import { type Expr, MACROS } from "./syntax.ts";
+import { type Expr, MACROS, MAX_HEIGHT } from "./syntax.ts";
 
 const MAX_LENGTH = 10_000;
-/** Also counts chains such as `a + b + c`, which the parser's own limit does not: every later pass recurses on them. */
-const MAX_HEIGHT = 100;
 const TOO_DEEP = "It is nested too deeply. Split it into several steps.";
+const MEANT = new Map(Object.entries({ "=": "==", and: "&&", "&": "&&", or: "||", "|": "||" }));
 
 /** Only its parser is used. Its evaluator has no budget, and keeps whole and decimal numbers apart. */
 const parser = new Environment({
@@ -34,11 +33,9 @@ export function parse(source: string): Expr | Invalid {
 }
 
 function describeSyntaxError(error: ParseError, source: string): string {
-  if (source.trimStart().startsWith("{{")) {
-    return source.includes("}}")
-      ? "This is already an expression: write it without {{ and }}."
-      : '{{ is not closed by }}. For the braces themselves, write {{ "{{" }}.';
-  }
+  if (source.includes("{{") && source.includes("}}"))
+    return "This is already an expression: write it without {{ and }}.";
+  if (source.startsWith("{{")) return '{{ is not closed by }}. For the braces themselves, write {{ "{{" }}.';
   if (error.code === "limit_exceeded") return `It is too large: ${error.summary}. Split it into several steps.`;
   const at = error.range?.start ?? 0;
   const rest = source.slice(at);
@@ -48,8 +45,6 @@ function describeSyntaxError(error: ParseError, source: string): string {
   const meant = MEANT.get(word.toLowerCase());
   return `${what} at character ${at + 1}.${meant ? ` Did you mean ${meant}?` : ""}`;
 }
-
-const MEANT = new Map(Object.entries({ "=": "==", and: "&&", "&": "&&", or: "||", "|": "||" }));
 
 function lower(node: ASTNode, locals: string[], height: number): Expr {
   if (height > MAX_HEIGHT) throw new Refusal(TOO_DEEP);

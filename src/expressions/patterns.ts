@@ -6,8 +6,10 @@ import { cut, preview } from "./wording.ts";
 const MAX_LENGTH = 512;
 const MAX_WEIGHT = 5000;
 const MAX_CACHED = 128;
-/** What the matcher does for each character whatever the pattern, counted as instructions. */
-const MATCHER_OVERHEAD = 8;
+/** What compiling or matching takes whatever the pattern, counted as instructions. */
+const OVERHEAD = 4;
+/** A short pattern rarely has many of its instructions live at once, so that many cost a quarter each. */
+const DISCOUNTED_INSTRUCTIONS = 32;
 
 const TOKEN = /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\.|\[\^?\]?(?:\[:\^?[a-z]+:\]|\\.|[^\]\\])*\]?|\{\d+(?:,\d*)?\}|./gs;
 
@@ -23,10 +25,12 @@ export function patternProblem(pattern: string): string | undefined {
 /** Whether the pattern matches anywhere in the text. */
 export function matches(text: string, pattern: string, budget: Budget): boolean {
   budget.spendOnText(pattern.length);
-  budget.spendOnce(pattern, () => (Math.min(weigh(pattern), MAX_WEIGHT) + MATCHER_OVERHEAD) * COST.patternInstruction);
+  budget.spendOnce(pattern, () => (Math.min(weigh(pattern), MAX_WEIGHT) + OVERHEAD) * COST.patternInstruction);
   const compiled = compile(pattern);
   if (typeof compiled === "string") throw new Failure(() => compiled);
-  budget.spend(((text.length + 1) * (compiled.programSize() + MATCHER_OVERHEAD)) / 2);
+  const size = compiled.programSize() + OVERHEAD;
+  const stepsPerCharacter = size - 0.75 * Math.min(size, DISCOUNTED_INSTRUCTIONS);
+  budget.spend(COST.match + (text.length + 1) * stepsPerCharacter);
   // `test` builds an automaton as it goes, which is several times slower at worst and stays in memory.
   return compiled.matcher(text).find();
 }

@@ -1,4 +1,5 @@
 import { isObject, type Json, type JsonSchema, own } from "../../schemas/json.ts";
+import type { Scalar } from "./types.ts";
 import { ALL_KINDS, type Kind, kindOf } from "./values.ts";
 
 // What the checker knows about a value is a JSON Schema. It reads a few keywords, and takes the rest to allow anything.
@@ -9,12 +10,17 @@ export const INTEGER: JsonSchema = Object.freeze({ type: "integer" });
 export const NUMBER: JsonSchema = Object.freeze({ type: "number" });
 export const STRING: JsonSchema = Object.freeze({ type: "string" });
 
+const MAX_TYPE_PARTS = 2000;
+
 function typeNameOf(value: Json): string {
   return Number.isInteger(value) ? "integer" : kindOf(value);
 }
 
 function typeNames(type: JsonSchema): Json[] | undefined {
-  if (type.type === undefined) return valuesOf(type)?.map(typeNameOf);
+  if (type.type === undefined) {
+    const values = valuesOf(type);
+    return values && summarise(values).typeNames;
+  }
   const names = Array.isArray(type.type) ? type.type : [type.type];
   return names.every((name) => name === "integer" || ALL_KINDS.includes(name as Kind)) ? names : undefined;
 }
@@ -23,6 +29,22 @@ function typeNames(type: JsonSchema): Json[] | undefined {
 export function valuesOf(type: JsonSchema): Json[] | undefined {
   if (type.const !== undefined) return [type.const];
   return Array.isArray(type.enum) ? type.enum : undefined;
+}
+
+/** A long enum may be compared with every item of a long list. */
+const summaries = new WeakMap<Json[], { members: Set<Json>; typeNames: string[] }>();
+
+function summarise(values: Json[]): { members: Set<Json>; typeNames: string[] } {
+  const summary = summaries.get(values) ?? {
+    members: new Set(values),
+    typeNames: [...new Set(values.map(typeNameOf))],
+  };
+  summaries.set(values, summary);
+  return summary;
+}
+
+export function isAmong(value: Scalar, values: Json[]): boolean {
+  return summarise(values).members.has(value);
 }
 
 export function kindsOf(type: JsonSchema): readonly Kind[] {
@@ -57,7 +79,7 @@ export function propertyType(object: JsonSchema, key: string | undefined): JsonS
   return isObject(type) ? type : ANY;
 }
 
-export function scalarType(value: Json): JsonSchema {
+export function scalarType(value: Scalar): JsonSchema {
   return { type: typeNameOf(value), const: value };
 }
 
@@ -93,4 +115,13 @@ export function unionOf(types: JsonSchema[]): JsonSchema {
 
 function mayHaveItems(list: JsonSchema): boolean {
   return !Array.isArray(list.const) || list.const.length > 0;
+}
+
+/** Forgets the detail of a very large type. A chain of `map` calls can multiply the size of one at each link. */
+export function bounded(type: JsonSchema): JsonSchema {
+  let partsLeft = MAX_TYPE_PARTS;
+  const fits = (part: Json): boolean =>
+    --partsLeft >= 0 && (typeof part !== "object" || part === null || Object.values(part).every(fits));
+  if (fits(type)) return type;
+  return type.type === undefined ? ANY : { type: type.type };
 }

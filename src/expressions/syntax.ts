@@ -5,6 +5,9 @@ export type Ordering = "<" | "<=" | ">" | ">=";
 export type Relation = "==" | "!=" | "in" | Ordering;
 export type Arithmetic = "+" | "-" | "*" | "/" | "%";
 
+/** Also counts chains such as `a + b + c`, which the parser's own limit does not: every pass recurses on them. */
+export const MAX_HEIGHT = 100;
+
 export const MACROS = ["all", "exists", "exists_one", "map", "filter"] as const;
 export type Macro = (typeof MACROS)[number];
 

@@ -52,10 +52,11 @@ export function compileExpression(source: string, scope: TypeScope): Template {
 function assemble(scope: TypeScope, compile: (context: Context) => Piece): Template {
   const findings = new Findings();
   const { type, shape, render } = compile({ scope, findings });
-  const compiled = findings.result();
-  if (findings.failed) return { ...compiled, type, shape: COMPUTED, render: () => refuse(compiled) };
+  const { problems, reads } = findings.result();
+  if (findings.failed) return { problems, reads, type, shape: COMPUTED, render: () => refuse(problems) };
   return {
-    ...compiled,
+    problems,
+    reads,
     type,
     shape,
     render(variables) {

@@ -8,6 +8,7 @@ import { patternProblem } from "./patterns.ts";
 import {
   ANY,
   BOOLEAN,
+  isAmong,
   itemType,
   kindsOf,
   mayBe,
@@ -37,6 +38,8 @@ export interface Typed {
 
 /** Every key of one or two letters is a near miss of many others. */
 const MIN_MISSPELT_LENGTH = 3;
+const VALUE_KINDS = ALL_KINDS.filter((kind) => kind !== "null");
+const CONVERSIONS = ["int", "double", "bool", "timestamp", "duration"];
 
 function describe({ expr, type }: Typed): string {
   return `${nameOf(expr)} is ${describeKinds(kindsOf(type))}`;
@@ -68,14 +71,12 @@ function sharedKinds(left: Typed, right: Typed, allowed: readonly Kind[], verb: 
   return shared;
 }
 
-const VALUE_KINDS = ALL_KINDS.filter((kind) => kind !== "null");
-
 function checkEquality(left: Typed, right: Typed, report: Report): void {
   if (!mayBe(left.type, VALUE_KINDS) || !mayBe(right.type, VALUE_KINDS)) return;
   if (sharedKinds(left, right, VALUE_KINDS, "compared", report).length === 0) return;
   const [subject, other] = left.expr.kind === "literal" ? [right, left.expr] : [left, right.expr];
   const allowed = valuesOf(subject.type);
-  if (subject.expr.kind === "literal" || other.kind !== "literal" || !allowed || allowed.includes(other.value)) return;
+  if (subject.expr.kind === "literal" || other.kind !== "literal" || !allowed || isAmong(other.value, allowed)) return;
   report("type_mismatch", () => {
     const words = allowed.filter((value) => typeof value === "string");
     const hint = typeof other.value === "string" ? didYouMean(other.value, words) : "";
@@ -104,9 +105,6 @@ export function relationType(operator: Relation, left: Typed, right: Typed, repo
 export function arithmeticType(operator: Arithmetic, left: Typed, right: Typed, report: Report): JsonSchema {
   const allowed: readonly Kind[] = operator === "+" ? ADDABLE_KINDS : ["number"];
   if (![left, right].every((operand) => expectKind(operand, `\`${operator}\``, allowed, report))) return ANY;
-  if ((operator === "/" || operator === "%") && right.expr.kind === "literal" && right.expr.value === 0) {
-    report("invalid_expression", () => `${nameOf(left.expr)} cannot be divided by zero.`);
-  }
   const [kind, ...others] = sharedKinds(left, right, allowed, "added", report);
   if (kind === undefined || others.length > 0) return ANY;
   if (kind === "string") return STRING;
@@ -180,8 +178,6 @@ function checkArguments(name: string, [first, second]: Typed[], report: Report):
   if (first?.expr.kind === "literal" && CONVERSIONS.includes(name)) problem = conversionProblem(name, first.expr.value);
   if (problem !== undefined) report("invalid_expression", () => problem);
 }
-
-const CONVERSIONS = ["int", "double", "bool", "timestamp", "duration"];
 
 function conversionProblem(name: string, value: Json): string | undefined {
   try {

@@ -43,7 +43,8 @@ export type Comparison = "==" | "<" | "<=" | ">" | ">=";
 
 /**
  * A condition as the proof sees it. It is true, false or an error, exactly as evaluation would be: `==` never fails,
- * ordering anything but a number fails, and `and` and `or` fail only if no other part settles them.
+ * ordering anything but a number fails, and `and` and `or` fail only if no other part settles them. A path that asks a
+ * scalar or a list for a key has no value, so whatever reads it fails, even `==`.
  */
 export type Formula =
   | { kind: "constant"; value: boolean }

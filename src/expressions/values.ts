@@ -17,7 +17,7 @@ export function kindOf(value: Json): Kind {
 /** A property that is `undefined` counts as absent, as it does once the value is stored. */
 export function keysOf(object: JsonObject, budget: Budget): string[] {
   const keys = Object.keys(object);
-  budget.spend(COST.allocation + keys.length * COST.key);
+  budget.spend(COST.allocation + keys.length * COST.listedKey);
   return keys.filter((key) => object[key] !== undefined);
 }
 
