@@ -1,0 +1,56 @@
+import type { HistoryEntry, SealedEntry, Sealer } from "../../engine/ports/records.ts";
+import type { Slice } from "../../engine/ports/store.ts";
+import type { Connection } from "./connection.ts";
+import { decodeKey, encodeKey, verbatim } from "./encoding.ts";
+
+type StepRow = [step: number, lastSeq: number, body: string];
+
+const HEAD = "SELECT position, seal FROM history ORDER BY position DESC LIMIT 1";
+const APPEND =
+  "INSERT INTO history (position, tenant, run_id, step, last_seq, seal, body) VALUES (?, ?, ?, ?, ?, ?, ?)";
+const STEPS = `SELECT step, last_seq, body FROM history
+  WHERE tenant = ? AND run_id = ? AND step > ? ORDER BY step LIMIT ?`;
+/** `last_seq` never falls as `step` rises, so a follower's place is found from the end, and needs no index of its own. */
+const STEPS_AFTER_SEQ = `SELECT step, last_seq, body FROM history
+  WHERE tenant = ?1 AND run_id = ?2 AND last_seq > ?3
+    AND step > coalesce((SELECT step FROM history WHERE run_id = ?2 AND last_seq <= ?3 ORDER BY step DESC LIMIT 1), -1)
+  ORDER BY step LIMIT ?4`;
+const SCAN = `SELECT position, seal, tenant, run_id, step, last_seq, body FROM history
+  WHERE position > ? ORDER BY position LIMIT ?`;
+
+/** The head is read under the write lock, so the chain stays whole across processes and rollbacks. */
+export function appendHistory(db: Connection, entries: HistoryEntry[], sealer: Sealer): void {
+  if (entries.length === 0) return;
+  let [position, seal] = db.get<[number, string]>(HEAD) ?? [0, ""];
+  for (const entry of entries) {
+    seal = verbatim(sealer(seal, ++position, entry));
+    const runId = entry.runId === null ? null : encodeKey(entry.runId);
+    db.run(APPEND, position, encodeKey(entry.tenant), runId, entry.step, entry.lastSeq, seal, verbatim(entry.body));
+  }
+}
+
+export function listSteps(db: Connection, tenant: string, runId: string, slice: Slice<number>): HistoryEntry[] {
+  return readSteps(db, STEPS, tenant, runId, slice);
+}
+
+export function listStepsAfterSeq(db: Connection, tenant: string, runId: string, slice: Slice<number>): HistoryEntry[] {
+  return readSteps(db, STEPS_AFTER_SEQ, tenant, runId, slice);
+}
+
+function readSteps(db: Connection, sql: string, tenant: string, runId: string, slice: Slice<number>): HistoryEntry[] {
+  const rows = db.all<StepRow>(sql, encodeKey(tenant), encodeKey(runId), slice.after ?? -1, slice.limit);
+  return rows.map(([step, lastSeq, body]) => ({ tenant, runId, step, lastSeq, body }));
+}
+
+export function scanHistory(db: Connection, { after = 0, limit }: Slice<number>): SealedEntry[] {
+  const rows = db.all<[number, string, string, string | null, ...StepRow]>(SCAN, after, limit);
+  return rows.map(([position, seal, tenant, runId, step, lastSeq, body]) => ({
+    tenant: decodeKey(tenant),
+    runId: runId === null ? null : decodeKey(runId),
+    step,
+    lastSeq,
+    body,
+    position,
+    seal,
+  }));
+}

@@ -1,0 +1,75 @@
+import type { Sealer } from "../../engine/ports/records.ts";
+import type { Store } from "../../engine/ports/store.ts";
+import { findKeyByHash, getKey, getSetting, getUser, listKeys, listTenants, listUsers } from "./accounts.ts";
+import { applyChange } from "./apply-change.ts";
+import type { Connection } from "./connection.ts";
+import { findEffects, leaseEffects, nextDueAt, renewEffects } from "./effects.ts";
+import { retryWhileBusy } from "./failure.ts";
+import { currentVersion, getDraft, getVersion, listDrafts, listGraphs, listVersions } from "./graphs.ts";
+import { listSteps, listStepsAfterSeq, scanHistory } from "./history.ts";
+import { listRuns } from "./list-runs.ts";
+import { getRequest, listRequests } from "./requests.ts";
+import { getCheckpoint, getReceipt, getRun } from "./runs.ts";
+import { WriteQueue } from "./write-queue.ts";
+
+/** The store over a migrated database. Reads run at once; writes go through one queue. */
+export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): Store {
+  const writes = new WriteQueue(db, lockWaitMs);
+  const read =
+    <Args extends unknown[], T>(query: (db: Connection, ...args: Args) => T) =>
+    (...args: Args): Promise<T> =>
+      retryWhileBusy(lockWaitMs, () => query(db, ...args));
+  const readNextDueAt = read(nextDueAt);
+
+  return {
+    commit: (change) => writes.add(() => applyChange(db, change, seal)),
+
+    getRun: read(getRun),
+    listRuns: read(listRuns),
+    getCheckpoint: read(getCheckpoint),
+    listSteps: read(listSteps),
+    listStepsAfterSeq: read(listStepsAfterSeq),
+    getReceipt: read(getReceipt),
+    getRequest: read(getRequest),
+    listRequests: read(listRequests),
+
+    async leaseEffects(now, until, limit) {
+      // Workers poll, and an idle one must not compete for the write lock.
+      const dueAt = await readNextDueAt();
+      return dueAt === undefined || dueAt > now ? [] : writes.add(() => leaseEffects(db, now, until, limit));
+    },
+    async renewEffects(ids, until) {
+      if (ids.length > 0) await writes.add(() => renewEffects(db, ids, until));
+    },
+    findEffects: read(findEffects),
+    nextDueAt: readNextDueAt,
+
+    getVersion: read(getVersion),
+    currentVersion: read(currentVersion),
+    listGraphs: read(listGraphs),
+    listVersions: read(listVersions),
+    getDraft: read(getDraft),
+    listDrafts: read(listDrafts),
+
+    getUser: read(getUser),
+    listUsers: read(listUsers),
+    getKey: read(getKey),
+    findKeyByHash: read(findKeyByHash),
+    listKeys: read(listKeys),
+    getSetting: read(getSetting),
+
+    scanHistory: read(scanHistory),
+    listTenants: read(listTenants),
+
+    async close() {
+      await writes.close();
+      try {
+        // The driver leaves its log unmerged at close, and people copy the main file alone.
+        db.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+      } catch {
+        // Nothing is lost: the log stays, and the next open reads it.
+      }
+      db.close();
+    },
+  };
+}
