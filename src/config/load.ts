@@ -64,6 +64,8 @@ function resolveSource(dir: string, source: GraphSource): GraphSource {
 }
 
 function resolveDatabase(dir: string, db: string): string {
-  const relative = /^file:(?![/:])(.+)$/.exec(db)?.[1];
-  return relative === undefined ? db : `file:${resolve(dir, relative)}`;
+  const relative = /^file:(?![/:]|[a-z]:)(.+)$/i.exec(db)?.[1];
+  // As a URL, because a folder's name may hold % or #.
+  if (relative !== undefined) return `${pathToFileURL(join(dir, "/")).href}${relative}`;
+  return /^([a-z][a-z\d+.-]+)?:/i.test(db) ? db : resolve(dir, db);
 }

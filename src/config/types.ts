@@ -21,7 +21,7 @@ export type SchemaConfig = z.core.$ZodType | { readonly [keyword: string]: unkno
 /** What `run` is given: the output of a Zod schema, or else any JSON object. */
 export type ArgsOf<Input> = Input extends z.core.$ZodType ? z.output<Input> : JsonObject;
 
-export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = object> {
+export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = JsonObject> {
   description?: string;
   /** Left out, the tool takes any object. */
   input?: Input;
@@ -40,6 +40,9 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = ob
   http?: z.input<typeof httpCallSchema>;
 }
 
+/** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
+type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
+
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
@@ -47,7 +50,7 @@ export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 export interface Config {
   /** `file:PATH` or `:memory:`. */
   db?: string;
-  tools?: Record<string, ToolConfig>;
+  tools?: Record<string, ToolConfig | TypedTool>;
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
   /** Files or folders to publish at start. */

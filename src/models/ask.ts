@@ -1,3 +1,4 @@
+import { addAbortListener } from "node:events";
 import type { JsonSchema } from "../../schemas/json.ts";
 import { createRedactor, excerpt } from "../config/redact.ts";
 import type { CallResult, Model, ModelReply } from "../engine/ports/calls.ts";
@@ -31,11 +32,17 @@ export async function ask(
   let refusal = "";
   let finishReason: string | undefined;
   let size = 0;
+  // Leaving the loop is not enough to end a request: the stream would first wait for its next piece.
+  const request = new AbortController();
+  const listener = addAbortListener(signal, () => request.abort());
   try {
     const { streamChat } = await import("./langchain.ts");
-    for await (const piece of streamChat(endpoint, question, signal)) {
+    for await (const piece of streamChat(endpoint, question, request.signal)) {
       size += Buffer.byteLength(piece.text + piece.refusal);
-      if (size > endpoint.maxReplyBytes) throw new ReplyTooLargeError();
+      if (size > endpoint.maxReplyBytes) {
+        request.abort();
+        throw new ReplyTooLargeError();
+      }
       if (piece.text) onDelta(piece.text);
       reply.text += piece.text;
       reply.model = piece.model ?? reply.model;
@@ -46,6 +53,8 @@ export async function ask(
     signal.throwIfAborted();
   } catch (error) {
     return modelFailure(error, signal, redact);
+  } finally {
+    listener[Symbol.dispose]();
   }
 
   if (refusal || finishReason === "content_filter") {

@@ -18,7 +18,8 @@ export function modelFailure(error: unknown, signal: AbortSignal, redact: Redact
   if (causes.some((cause) => cause instanceof ReplyTooLargeError)) {
     return finalFailure("model_reply_too_large", "The reply is too large (limit maxResultBytes). Set maxTokens.");
   }
-  const said = excerpt(messageOf(error), redact);
+  // LangChain appends a link to its own manual, which does not apply here.
+  const said = excerpt(messageOf(error).replace(/Troubleshooting URL: \S+/, ""), redact);
   const { status, headers } = causes.find((cause) => typeof cause.status === "number") ?? {};
   if (typeof status !== "number") {
     const code = causes.find((cause) => typeof cause.code === "string")?.code;

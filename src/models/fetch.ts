@@ -25,6 +25,6 @@ export function endpointFetch({ apiKey, maxReplyBytes }: Endpoint): typeof fetch
         controller.enqueue(chunk);
       },
     });
-    return new Response(response.body?.pipeThrough(bounded), response);
+    return new Response(response.body?.pipeThrough(bounded), { status: response.status, headers: response.headers });
   };
 }

@@ -1,5 +1,10 @@
 import type { BaseLanguageModelInput } from "@langchain/core/language_models/base";
-import { type AIMessageChunk, type BaseMessage, coerceMessageLikeToMessage } from "@langchain/core/messages";
+import {
+  type AIMessageChunk,
+  type BaseMessage,
+  type BaseMessageChunk,
+  coerceMessageLikeToMessage,
+} from "@langchain/core/messages";
 import { ChatOpenAICompletions, type OpenAIClient } from "@langchain/openai";
 import type { ModelReply } from "../engine/ports/calls.ts";
 import type { Endpoint, Question } from "./ask.ts";
@@ -24,6 +29,14 @@ class UntracedChat extends ChatOpenAICompletions {
     for await (const { message } of this._streamResponseChunks(input as BaseMessage[], callOptions)) {
       yield message as AIMessageChunk;
     }
+  }
+
+  /** Some servers name no role, and LangChain keeps the raw chunk only for the assistant's. */
+  protected override _convertCompletionsDeltaToBaseMessageChunk(
+    delta: Record<string, unknown>,
+    raw: OpenAIClient.ChatCompletionChunk,
+  ): BaseMessageChunk {
+    return super._convertCompletionsDeltaToBaseMessageChunk({ ...delta, role: "assistant" }, raw);
   }
 }
 

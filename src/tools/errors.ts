@@ -1,4 +1,3 @@
-import { messageOf } from "../../schemas/errors.ts";
 import type { CallFailure } from "../engine/ports/calls.ts";
 
 /**
@@ -39,15 +38,18 @@ const NO_ANSWER_CODE = new RegExp(
 const NO_ANSWER_MESSAGE =
   /\btimed? ?out\b|ETIMEDOUT|ECONNRESET|socket hang up|\bconnection (was |is )?(reset|lost|closed|terminated)/i;
 
-/** What an error that a tool threw says about the call. In doubt it leans to `unanswered`, which is never repeated blindly. */
+/** What an error that a tool threw says about the call. */
 export function failureOfThrown(error: unknown, signal: AbortSignal): CallFailure {
-  const message = messageOf(error).slice(0, MAX_MESSAGE_LENGTH);
+  const causes = causeChain(error);
+  // Some libraries throw plain objects.
+  const said = causes.length === 0 ? String(error) : causes[0]?.message;
+  const message = typeof said === "string" && said !== "" ? said.slice(0, MAX_MESSAGE_LENGTH) : "The tool failed.";
   // By name, because a config file may have imported another copy of this package.
   if (error instanceof Error && error.name === "ToolError") {
     const { code, retryable } = error as Partial<ToolError>;
     return { kind: "refused", code: typeof code === "string" ? code : "tool_failed", message, retryable: !!retryable };
   }
-  return signal.aborted || causeChain(error).some(showsNoAnswer)
+  return signal.aborted || causes.some(showsNoAnswer)
     ? { kind: "unanswered", code: "no_answer", message, retryable: true }
     : { kind: "refused", code: "tool_failed", message, retryable: true };
 }

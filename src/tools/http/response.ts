@@ -2,6 +2,7 @@ import { type Json, jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import { excerpt, type Redact } from "../../config/redact.ts";
 import type { CallFailure, CallResult } from "../../engine/ports/calls.ts";
+import { numberProblem } from "../../graph/read/number.ts";
 import { invalidResult } from "../errors.ts";
 import { isJsonType } from "./encode.ts";
 import { retryAfterMs } from "./retry-after.ts";
@@ -73,7 +74,7 @@ function safeJson(text: string, redact: Redact): string | undefined {
   }
   return text.replace(JSON_TOKEN, (token) => {
     if (token.startsWith('"')) return JSON.stringify(redact(JSON.parse(token)));
-    const exact = /^-?\d+$/.test(token) ? Number.isSafeInteger(Number(token)) : Number.isFinite(Number(token));
+    const exact = /^-?\d+$/.test(token) ? Number.isSafeInteger(Number(token)) : numberProblem(token) === undefined;
     const redacted = redact(token);
     return exact && redacted === token ? token : JSON.stringify(redacted);
   });

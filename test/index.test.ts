@@ -1,0 +1,26 @@
+import { expect, test, vi } from "vitest";
+
+const loaded = vi.hoisted(() => []);
+const record = vi.hoisted(() => (name) => (original) => {
+  loaded.push(name);
+  return original();
+});
+vi.mock("@langchain/openai", (original) => record("langchain")(original));
+vi.mock("@langchain/core/messages", (original) => record("langchain")(original));
+vi.mock("undici", (original) => record("undici")(original));
+vi.mock("yaml", (original) => record("yaml")(original));
+vi.mock("jiti", (original) => record("jiti")(original));
+vi.mock("pino", (original) => record("pino")(original));
+
+test("heavy dependencies load on first use, not on import or at start", async () => {
+  const { createEngine } = await import("../src/index.ts");
+  const engine = await createEngine({
+    db: ":memory:",
+    tools: { get: { http: { url: "http://127.0.0.1/" } } },
+    models: { m: { provider: "openai_compatible", model: "m", baseUrl: "http://127.0.0.1/" } },
+  });
+  await engine.close();
+  expect(loaded).toEqual([]);
+  await import("yaml");
+  expect(loaded).toEqual(["yaml"]);
+});
