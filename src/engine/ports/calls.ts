@@ -37,7 +37,7 @@ export interface Tool extends ToolInfo {
   /** Folded names of the tenants that may use it. Undefined: all. */
   tenants?: string[];
   timeoutMs?: number;
-  /** For a tool whose calls differ: whether the call with these final arguments is idempotent. Overrides `idempotent`. */
+  /** For a tool whose calls differ: whether one with these final arguments is idempotent. Overrides `idempotent`. */
   idempotentFor?(args: JsonObject): boolean;
   /** Checks arguments and applies the schema's defaults, without changing its input. Deterministic. */
   finalArgs(args: JsonObject): { ok: true; args: JsonObject } | { ok: false; message: string };
