@@ -1,5 +1,5 @@
-import { type Budget, COST } from "./budget.ts";
-import { Failure } from "./failure.ts";
+import { Budget, COST } from "./budget.ts";
+import { Failure, publicError } from "./failure.ts";
 import type { Arithmetic } from "./syntax.ts";
 
 /** Every decimal of up to this many digits survives being held as a double. */
@@ -27,6 +27,15 @@ export function calculate(operator: Arithmetic, a: number, b: number, budget: Bu
   const result = exact(scale ? operation(Math.round(a * scale), Math.round(b * scale)) / scale : plain);
   if (Math.abs(result) >= 10 ** SIGNIFICANT_DIGITS) return roundTo(result, 0);
   return Number(result.toPrecision(SIGNIFICANT_DIGITS));
+}
+
+/** The same sum that an expression would give, for use outside one. Throws an `ExpressionError`. */
+export function add(a: number, b: number): number {
+  try {
+    return calculate("+", a, b, new Budget());
+  } catch (thrown) {
+    throw publicError(thrown, `${a} + ${b}`);
+  }
 }
 
 /** The least power of ten that makes both numbers whole, if they are then still exact. */

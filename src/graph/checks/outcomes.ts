@@ -1,0 +1,40 @@
+import { edgeError, nodeError, nodeWarning } from "../plan/diagnostics.ts";
+import { isLane } from "../plan/tree.ts";
+import type { Plan, PlannedEdge, PlannedNode, Report } from "../plan/types.ts";
+import { uncoveredCase } from "../proof/coverage.ts";
+
+/** Every outcome needs somewhere to go, whatever the values are. */
+export function checkOutcomes(plan: Plan, report: Report): void {
+  for (const node of plan.nodes.values()) {
+    if (node.broken) continue;
+    node.outcomes.forEach(({ name, optional }, index) => {
+      const edges = node.edges.get(name);
+      if (edges) checkEdges(plan, edges, index === 0 && node.choosesEdge === true, report);
+      else if (!optional && !(index === 0 && isLane(node))) {
+        report(nodeError(node, "unhandled_outcome", `Its outcome "${name}" leads nowhere. ${addEdge(node, name)}`));
+      }
+    });
+  }
+}
+
+function checkEdges(plan: Plan, edges: PlannedEdge[], chosen: boolean, report: Report): void {
+  const [fallback, ...unreachable] = edges.filter((edge) => !edge.condition);
+  for (const edge of chosen ? [] : unreachable) {
+    const reason = `It is never taken: "${fallback?.id}" also has no condition, and a run follows one edge.`;
+    report(edgeError(edge, "ambiguous_edges", `${reason} Give one of them a condition.`));
+  }
+  const [first] = edges;
+  if (fallback || !first || edges.some((edge) => edge.condition?.problems.length)) return;
+  const gap = uncoveredCase(plan, edges);
+  if (!gap) return;
+  const { source, outcome } = first;
+  const values = Object.entries(gap.example).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
+  const when = values.length > 0 ? `, as with ${values.join(" and ")}` : "";
+  const message = `Its outcome "${outcome}" leads nowhere if no condition holds${when}. ${addEdge(source, outcome)}`;
+  report((gap.certain ? nodeError : nodeWarning)(source, "missing_fallback", message));
+}
+
+function addEdge(node: PlannedNode, outcome: string): string {
+  const on = outcome === "done" ? "" : `, "on": "${outcome}"`;
+  return `Add an edge { "source": "${node.id}", "target": ...${on} }.`;
+}

@@ -1,0 +1,118 @@
+import type { Graph } from "../../../schemas/graph.ts";
+import { didYouMean } from "../../../schemas/suggest.ts";
+import { compileTemplate, compileText } from "../../expressions/template.ts";
+import type { Template } from "../../expressions/types.ts";
+import type { NodePlan, NodeSite } from "../../nodes/kind.ts";
+import type { StateModel } from "../state/model.ts";
+import { writeProblems } from "../state/write-check.ts";
+import type { ConfiguredNode } from "./configs.ts";
+import { nodeError, nodeWarning } from "./diagnostics.ts";
+import { stateKey } from "./state-key.ts";
+import type { PlannedNode, PlanOptions, Report } from "./types.ts";
+
+interface Planning extends PlanOptions {
+  graph: Graph;
+  state: StateModel;
+  report: Report;
+}
+
+/** Lets each node's kind plan it, children before their container. Edges are added later. */
+export function planNodes(configured: Map<string, ConfiguredNode>, planning: Planning): Map<string, PlannedNode> {
+  const byParent = groupByParent(configured, planning);
+  const edges = new Map<string, NodeSite["edges"]>([...configured.keys()].map((id) => [id, []]));
+  planning.graph.edges?.forEach((edge, index) => {
+    edges.get(edge.source)?.push({ ...edge, index });
+  });
+  const planned = new Map<string, PlannedNode>();
+  const planTree = (item: ConfiguredNode): PlannedNode => {
+    const children = (byParent.get(item.node.id) ?? []).map(planTree);
+    const node = planNode(item, { edges: edges.get(item.node.id) ?? [], children }, planning);
+    for (const child of children) child.parent = node;
+    planned.set(node.id, node);
+    return node;
+  };
+  byParent.get(undefined)?.forEach(planTree);
+  // In the author's order, which is also the order of diagnostics.
+  return new Map(
+    [...configured.keys()].flatMap((id) => (planned.has(id) ? [[id, planned.get(id) as PlannedNode]] : [])),
+  );
+}
+
+function groupByParent(
+  configured: Map<string, ConfiguredNode>,
+  { limits, report }: Planning,
+): Map<string | undefined, ConfiguredNode[]> {
+  const byParent = new Map<string | undefined, ConfiguredNode[]>();
+  for (const item of configured.values()) {
+    let { parent } = item.node;
+    const chain = new Set([item.node.id]);
+    let above = parent;
+    for (; above !== undefined && !chain.has(above); above = configured.get(above)?.node.parent) chain.add(above);
+    if (parent !== undefined && !configured.has(parent)) {
+      const hint = didYouMean(parent, configured.keys()) || " Name a container's id.";
+      report(nodeError(item.node, "unknown_node", `Its parent "${parent}" does not exist.${hint}`));
+      parent = undefined;
+    } else if (above !== undefined) {
+      report(nodeError(item.node, "invalid_parent", "Its parents form a circle. Remove one parent key."));
+      parent = undefined;
+    } else if (chain.size - 1 > limits.maxNesting) {
+      const message = `It is inside more than ${limits.maxNesting} containers (limit maxNesting). Flatten the graph.`;
+      report(nodeError(item.node, "limit_exceeded", message));
+      parent = undefined;
+    }
+    if (!byParent.get(parent)?.push(item)) byParent.set(parent, [item]);
+  }
+  return byParent;
+}
+
+function planNode(
+  { node, kind, config, partial }: ConfiguredNode,
+  around: Pick<NodeSite, "edges"> & { children: PlannedNode[] },
+  { graph, state, catalog, report }: Planning,
+): PlannedNode {
+  const reads = new Set<string>();
+  const record = (template: Template, place: string): Template => {
+    for (const { code, message } of template.problems) report(nodeError(node, code, `config.${place}: ${message}`));
+    for (const [name = ""] of template.reads) reads.add(name);
+    return template;
+  };
+  const site: NodeSite = {
+    id: node.id,
+    graph,
+    catalog,
+    ...around,
+    template: (value, place) => record(compileTemplate(value, state.scope), place),
+    text: (value, place) => record(compileText(value, state.scope), place),
+    field: (name) => state.field(name),
+    write(field, type, place) {
+      for (const { code, message } of writeProblems(state, field, type)) {
+        report(nodeError(node, code, `config.${place}: ${message}`));
+      }
+      return { field };
+    },
+    // What is missing from a partial config has been reported as the key that was left out.
+    error: (code, message) => void (!(partial && code === "missing_key") && report(nodeError(node, code, message))),
+    warn: (code, message) => void (!partial && report(nodeWarning(node, code, message))),
+  };
+  return {
+    ...(kind && config !== undefined ? kind.plan(config, site) : guess(around)),
+    id: node.id,
+    key: stateKey(node.id),
+    label: node.label,
+    boundary: kind?.boundary,
+    broken: partial,
+    parent: undefined,
+    children: around.children,
+    initial: [],
+    edges: new Map(),
+    reads,
+  };
+}
+
+/** Lets the rest of the graph be checked around a node that could not be planned. */
+function guess({ children }: { children: PlannedNode[] }): NodePlan {
+  return {
+    outcomes: [{ name: "done", optional: true }],
+    work: children.length > 0 ? { mode: "sequence" } : { mode: "instant", run: () => ({ outcome: "done" }) },
+  };
+}

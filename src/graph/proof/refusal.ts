@@ -1,0 +1,63 @@
+import type { Diagnostic } from "../../../schemas/diagnostic.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
+import type { ApprovalRule } from "../../nodes/catalog.ts";
+import { admitsOnly, describeStage } from "../../nodes/stage.ts";
+import { nodeError } from "../plan/diagnostics.ts";
+import { areConcurrent, argumentReads, writersByField } from "../plan/tree.ts";
+import type { Plan, PlannedNode } from "../plan/types.ts";
+import type { SensitiveCall } from "./floor.ts";
+
+/** A run that makes a call while `rules` apply and are not met. */
+export interface Bypass {
+  path: PlannedNode[];
+  rules: ApprovalRule[];
+  /** The fields that the rules test, as they are at the call. */
+  example: JsonObject;
+}
+
+const MAX_NODES_IN_MESSAGE = 12;
+
+export function refusal(plan: Plan, call: SensitiveCall, gates: PlannedNode[], bypass: Bypass): Diagnostic {
+  const path = bypass.path.map(({ id }) => id);
+  const shown = path.length > MAX_NODES_IN_MESSAGE ? [path[0], "...", ...path.slice(2 - MAX_NODES_IN_MESSAGE)] : path;
+  const example = bypass.rules.some((rule) => rule.when) ? bypass.example : {};
+  const values = Object.entries(example).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
+  const demands = bypass.rules.map((rule) => describeStage(rule) + (rule.when ? ` when ${rule.when.source}` : ""));
+  const message = [
+    `The tool "${call.tool.name}" needs the approval of ${demands.join(", and of another ")},`,
+    `but a run can reach it without that along ${shown.join(" -> ")}`,
+    values.length > 0 ? `(for example with ${values.join(" and ")}).` : ".",
+    advice(plan, call.node, gates, bypass),
+  ].join(" ");
+  return {
+    ...nodeError(call.node, "approval_required", message.replace(" . ", ". ")),
+    path,
+    ...(values.length > 0 && { example }),
+  };
+}
+
+function advice(plan: Plan, call: PlannedNode, gates: PlannedNode[], { path, rules, example }: Bypass): string {
+  const before = path.slice(0, -1);
+  const suits = (node: PlannedNode): boolean =>
+    node.gate?.stages.some((stage) => rules.some((rule) => admitsOnly(stage, rule) && stage.quorum >= rule.quorum)) ??
+    false;
+  const gate = before.findLast((node) => gates.includes(node) && suits(node));
+  if (!gate) {
+    const other = before.findLast((node) => node.gate && !gates.includes(node) && suits(node));
+    if (other) return `Add "${call.id}" to the covers of "${other.id}".`;
+    const weak = before.findLast((node) => gates.includes(node));
+    const threshold = Object.keys(example).length > 0 ? ", or let only values that need no approval take it" : "";
+    const add = `an approval that covers "${call.id}" on that path${threshold}.`;
+    return weak ? `"${weak.id}" asks for other or fewer people. Tighten it, or put ${add}` : `Put ${add}`;
+  }
+  const since = before.slice(before.lastIndexOf(gate) + 1);
+  const writers = writersByField(plan);
+  for (const field of argumentReads(call)) {
+    const writer = writers.get(field)?.find((node) => since.includes(node) || areConcurrent(node, gate));
+    if (!writer) continue;
+    return `"${writer.id}" can change "${field}" once "${gate.id}" has shown it. Change it before that gate.`;
+  }
+  if (since.includes(call)) return `An approval is spent by one call. Lead the loop back through "${gate.id}".`;
+  if (rules.length > 1) return "Each rule needs people of its own. Add a gate, or raise a quorum.";
+  return `Only an approval at "${gate.id}", with no refusal at another gate after it, may lead to "${call.id}".`;
+}

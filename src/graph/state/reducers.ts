@@ -1,0 +1,38 @@
+import { isObject, type Json } from "../../../schemas/json.ts";
+import { add } from "../../expressions/numbers.ts";
+import type { FieldInfo } from "../../nodes/kind.ts";
+
+/**
+ * A field's value after a write. Writing null unsets a `replace` field and leaves any other as it is. An update of the
+ * wrong type is returned as it came, for the field's own check to refuse.
+ */
+export function reduce({ reducer, schema }: FieldInfo, current: Json, update: Json): Json {
+  if (reducer === "replace") return update;
+  if (update === null) return current;
+  const list = Array.isArray(current) ? current : [];
+  const items = Array.isArray(update) ? update : [update];
+  switch (reducer) {
+    case "append":
+      if (schema.type !== "string") return list.concat(items);
+      return typeof update === "string" ? `${current ?? ""}${update}` : update;
+    case "merge":
+      return isObject(update) && isObject(current) ? { ...current, ...update } : update;
+    case "sum":
+      return typeof update === "number" && typeof current === "number" ? add(current, update) : update;
+    case "messages":
+      return withMessages(list, items);
+  }
+}
+
+function withMessages(current: Json[], added: Json[]): Json[] {
+  const messages = [...current];
+  const idOf = (message: Json): Json => (isObject(message) ? (message.id ?? null) : null);
+  const places = new Map(messages.map((message, index) => [idOf(message), index]));
+  for (const message of added) {
+    const id = idOf(message);
+    const place = (id === null ? undefined : places.get(id)) ?? messages.length;
+    places.set(id, place);
+    messages[place] = message;
+  }
+  return messages;
+}

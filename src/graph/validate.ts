@@ -1,0 +1,57 @@
+import type { Diagnostic, Validation } from "../../schemas/diagnostic.ts";
+import { isObject, type JsonObject, jsonProblem } from "../../schemas/json.ts";
+import type { Limits } from "../../schemas/limits.ts";
+import { checkDataFlow } from "./checks/data-flow.ts";
+import { checkGates } from "./checks/gates.ts";
+import { checkOutcomes } from "./checks/outcomes.ts";
+import { checkOutdating } from "./checks/outdating.ts";
+import { checkStructure } from "./checks/structure.ts";
+import { graphError } from "./plan/diagnostics.ts";
+import { planGraph } from "./plan/plan.ts";
+import { readGraph } from "./plan/shape.ts";
+import type { Plan, PlanOptions } from "./plan/types.ts";
+import { proveApprovals } from "./proof/prove.ts";
+
+const MAX_DIAGNOSTICS = 500;
+
+/** Reports all that is wrong with a graph, errors first. `plan` is there only if there is no error. */
+export function checkGraph(raw: unknown, options: PlanOptions): Validation & { plan?: Plan } {
+  const unreadable = readingProblem(raw, options.limits);
+  if (unreadable) return { ok: false, diagnostics: [unreadable] };
+
+  const found = new Map<string, Diagnostic>();
+  const report = (diagnostic: Diagnostic): void => void found.set(diagnostic.message, diagnostic);
+  const graph = readGraph(raw as JsonObject, report);
+  const { maxSteps } = options.limits;
+  if ((graph.maxSteps ?? 0) > maxSteps) {
+    report(graphError("limit_exceeded", `maxSteps may be at most ${maxSteps} (limit maxSteps). Lower it.`));
+  }
+  const plan = planGraph(graph, options, report);
+  checkStructure(plan, report);
+  checkOutcomes(plan, report);
+  checkDataFlow(plan, report);
+  checkGates(plan, options.catalog, report);
+  if (options.catalog) proveApprovals(plan, options.catalog, report);
+  checkOutdating(plan, report);
+
+  const errors = [...found.values()].filter(({ severity }) => severity === "error");
+  const warnings = [...found.values()].filter(({ severity }) => severity === "warning");
+  const diagnostics = [...errors, ...warnings].slice(0, MAX_DIAGNOSTICS);
+  return errors.length === 0 ? { ok: true, diagnostics, plan } : { ok: false, diagnostics };
+}
+
+/** What stops a graph from being looked at any further. */
+function readingProblem(raw: unknown, limits: Limits): Diagnostic | undefined {
+  if (!isObject(raw)) return graphError("invalid_value", "A graph is an object with an id, nodes and edges.");
+  for (const [list, limit] of [
+    ["nodes", "maxNodes"],
+    ["edges", "maxEdges"],
+  ] as const) {
+    if (Array.isArray(raw[list]) && raw[list].length > limits[limit]) {
+      const message = `The graph has ${raw[list].length} ${list}, and may have ${limits[limit]} (limit ${limit}).`;
+      return graphError("limit_exceeded", `${message} Split it.`);
+    }
+  }
+  const problem = jsonProblem(raw, limits.maxJsonDepth, "graph");
+  return problem ? graphError("invalid_value", `${problem}.`) : undefined;
+}

@@ -1,0 +1,132 @@
+import type { z } from "zod";
+import type { Graph, GraphEdge } from "../../schemas/graph.ts";
+import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
+import type { Template, Variables } from "../expressions/types.ts";
+import type { Gate, Grant, Task } from "./activity.ts";
+import type { Catalog } from "./catalog.ts";
+
+/**
+ * A kind of node. The validator, the proof, the compiler and editors learn all that they know of it from here, and
+ * none of them looks at `type`.
+ */
+export interface NodeKind<Config = unknown> {
+  type: string;
+  aliases?: string[];
+  displayName: string;
+  description: string;
+  config: z.ZodType<Config>;
+  /** Whether a container's flow begins or ends at such a node. */
+  boundary?: "start" | "end";
+  /** The types that this node gives to fields, for a graph that has no `stateSchema`. */
+  impliedFields?(config: Config, graph: Graph): [name: string, schema: JsonSchema][];
+  /** Checks one node and says how it behaves. Its behaviour at run time must not depend on `site.catalog`. */
+  plan(config: Config, site: NodeSite): NodePlan;
+}
+
+export type Reducer = "replace" | "append" | "merge" | "sum" | "messages";
+
+export interface FieldInfo {
+  name: string;
+  schema: JsonSchema;
+  reducer: Reducer;
+}
+
+/** A node's place in its graph. What is compiled or written through it is recorded, and its problems are reported. */
+export interface NodeSite {
+  id: string;
+  graph: Graph;
+  /** The edges that leave the node, each with its index in the graph. */
+  edges: (GraphEdge & { index: number })[];
+  /** The nodes directly inside it, already planned. */
+  children: readonly PlannedChild[];
+  /** Undefined when the graph is only being compiled. */
+  catalog: Catalog | undefined;
+  /** `place` names the config key, for messages. */
+  template(value: Json, place: string): Template;
+  text(value: string, place: string): Template;
+  /** Undefined if the graph's state has no such field. */
+  field(name: string): FieldInfo | undefined;
+  /** Declares that a value of this type may be written to a field. */
+  write(field: string, type: JsonSchema, place: string): Write;
+  error(code: string, message: string): void;
+  warn(code: string, message: string): void;
+}
+
+export interface PlannedChild extends NodePlan {
+  id: string;
+  children: readonly PlannedChild[];
+}
+
+export interface Write {
+  field: string;
+  /** The field's value afterwards, if it is always the same. */
+  constant?: Json;
+}
+
+export interface Outcome {
+  name: string;
+  /** Whether a graph may leave it without an edge. */
+  optional?: boolean;
+  /** All that the node may write when it ends this way. */
+  writes?: Write[];
+}
+
+export interface NodePlan {
+  /** The first is the success outcome, which an edge without `on` means. */
+  outcomes: Outcome[];
+  work: Work;
+  /** Ends the node with `outcome` this long after it was entered. */
+  deadline?: { afterMs: number; outcome: string };
+  /** The call that the node makes, which a gate may cover. */
+  call?: { tool: string; args: Template };
+  /** The node asks people. Its success outcome grants the covered calls; every other outcome takes their grants away. */
+  gate?: Gate & { title?: Template; description?: Template };
+  /** For an end: whether it counts toward a join. */
+  succeeds?: boolean;
+  /** The node picks among its success edges, so several may be unconditional. */
+  choosesEdge?: boolean;
+  /** The node exists to pick an edge, so a cycle of such nodes does no work. */
+  onlyRoutes?: boolean;
+}
+
+export type Work = InstantWork | InvokedWork | SequenceWork | LanesWork;
+
+/** Done on entry, within the step. */
+export interface InstantWork {
+  mode: "instant";
+  run(variables: Variables): Completion;
+}
+
+/** Handed to the engine, as an XState `invoke`. */
+export interface InvokedWork {
+  mode: "invoked";
+  actor: Task["kind"];
+  start(variables: Variables, state: JsonObject): Task;
+  /** Takes the output that belongs to the task's kind. */
+  finish(output: never): Completion;
+}
+
+/** A compound state: its children run from a start until one of them is an end. */
+export interface SequenceWork {
+  mode: "sequence";
+  start?: string;
+}
+
+/** A parallel state: all its children run at once, until `needed` have succeeded or too many have not. */
+export interface LanesWork {
+  mode: "lanes";
+  needed: number;
+}
+
+/** How a node ended. */
+export interface Completion {
+  outcome: string;
+  /** Written through each field's reducer. */
+  updates?: JsonObject;
+  /** Indexes of the only edges that may be taken. */
+  choice?: number[];
+  /** Given after `updates` are written. */
+  grants?: Grant[];
+  /** What an end reports. */
+  result?: { outcome: string; output: Json };
+}

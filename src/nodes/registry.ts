@@ -1,0 +1,15 @@
+import { approval } from "./approval.ts";
+import { end } from "./end.ts";
+import type { NodeKind } from "./kind.ts";
+import { llm } from "./llm.ts";
+import { router } from "./router.ts";
+import { set } from "./set.ts";
+import { start } from "./start.ts";
+import { tool } from "./tool.ts";
+
+export const NODE_KINDS: readonly NodeKind[] = [start, end, set, router, tool, llm, approval];
+
+/** Each kind under its type and under each alias. */
+export const KINDS_BY_TYPE: ReadonlyMap<string, NodeKind> = new Map(
+  NODE_KINDS.flatMap((kind) => [kind.type, ...(kind.aliases ?? [])].map((type) => [type, kind] as const)),
+);
