@@ -1,0 +1,95 @@
+import { z } from "zod";
+import type { Api } from "../../../schemas/api.ts";
+import type { Graph, Published, VersionSummary } from "../../../schemas/graph.ts";
+import { jsonProblem } from "../../../schemas/json.ts";
+import { pageQuerySchema } from "../../../schemas/page.ts";
+import { parseOrRefuse } from "../../../schemas/parse.ts";
+import { demand } from "../actor.ts";
+import { adminEntry, rowName } from "../audit/seal.ts";
+import { digestOf } from "../digest.ts";
+import type { VersionRecord } from "../ports/records.ts";
+import type { Change } from "../ports/store.ts";
+import { invalidGraph } from "../programs.ts";
+import { accept, acceptId, type Door, numberCursor, paged, timestamp, untilCommitted } from "./door.ts";
+
+export function graphsApi(door: Door): Api["graphs"] {
+  const { actor, store, programs } = door;
+  const { tenant } = actor;
+  const mayRead = (): void => demand(actor, "read graphs", "designer", "operator", "requester", "auditor");
+  return {
+    async publish(graph) {
+      demand(actor, "publish graphs", "designer");
+      return publish(door, graph);
+    },
+    async validate(graph) {
+      demand(actor, "validate graphs", "designer");
+      const { ok, diagnostics } = programs.check(tenant, privateCopy(door, graph));
+      return { ok, diagnostics };
+    },
+    async list(query = {}) {
+      mayRead();
+      const page = accept(door, pageQuerySchema, query, "query");
+      return paged(
+        page,
+        (slice) => store.listGraphs(tenant, slice),
+        ({ id }) => id,
+        summaryOf,
+      );
+    },
+    async get(id, version) {
+      mayRead();
+      const number = parseOrRefuse(z.number().int().optional(), version, "version");
+      const record = await programs.version(tenant, acceptId(id, "graph id"), number);
+      return { ...summaryOf(record), graph: record.graph };
+    },
+    async versions(id, query = {}) {
+      mayRead();
+      const page = accept(door, pageQuerySchema, query, "query");
+      await programs.version(tenant, acceptId(id, "graph id"));
+      const read = ({ limit }: { limit: number }): Promise<VersionSummary[]> =>
+        store.listVersions(tenant, id, { limit, after: numberCursor(page.cursor) });
+      return paged(page, read, ({ version }) => version, summaryOf);
+    },
+  };
+}
+
+/** Publishes a valid graph as the next version, unless its content is the current one's. `also` commits with it. */
+export async function publish(door: Door, raw: unknown, also?: Pick<Change, "settings">): Promise<Published> {
+  const { actor, store, programs } = door;
+  const { tenant } = actor;
+  const validation = programs.check(tenant, privateCopy(door, raw));
+  if (!validation.plan) throw invalidGraph("The graph cannot be published", validation);
+  const { version: _given, ...graph } = validation.plan.graph;
+  const { id } = graph;
+  const { diagnostics } = validation;
+  const pins = {};
+  const digest = digestOf({ content: contentOf(graph), pins });
+  return untilCommitted(async () => {
+    const [current] = await store.listVersions(tenant, id, { limit: 1 });
+    if (current?.digest === digest) {
+      if (also) await store.commit(also);
+      return { id, version: current.version, created: false, diagnostics };
+    }
+    const version = (current?.version ?? 0) + 1;
+    const publishedAt = timestamp(door);
+    const record: VersionRecord = { tenant, id, version, digest, graph, pins, publishedBy: actor.user, publishedAt };
+    const event = { event: "graph_published", graphId: id, version, digest };
+    const entry = adminEntry(actor, publishedAt, event, { [rowName("version", `${id}@${version}`)]: record });
+    if ((await store.commit({ ...also, versions: [record], history: [entry] })) === "conflict") return undefined;
+    programs.adopt(record);
+    return { id, version, created: true, diagnostics };
+  });
+}
+
+function contentOf({ layout: _layout, $schema: _schema, ...content }: Graph): Graph {
+  return content;
+}
+
+/** What is not plain JSON is passed on as it is, so that the validator can say why. */
+function privateCopy(door: Door, graph: unknown): unknown {
+  return jsonProblem(graph, door.limits.maxJsonDepth, "graph") ? graph : accept(door, z.unknown(), graph, "graph");
+}
+
+function summaryOf({ id, version, digest, publishedBy, publishedAt }: VersionSummary): VersionSummary {
+  return { id, version, digest, publishedBy, publishedAt };
+}

@@ -1,0 +1,139 @@
+import { z } from "zod";
+import type { Api, WaitOptions } from "../../../schemas/api.ts";
+import { CountersignError } from "../../../schemas/errors.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
+import { pageQuerySchema } from "../../../schemas/page.ts";
+import { parseOrRefuse } from "../../../schemas/parse.ts";
+import {
+  type Run,
+  type RunSummary,
+  retryRunSchema,
+  runQuerySchema,
+  type StartRun,
+  startRunSchema,
+} from "../../../schemas/run.ts";
+import { audienceNames, demand, holds } from "../actor.ts";
+import { digestOf } from "../digest.ts";
+import type { RunRecord } from "../ports/records.ts";
+import { noSuchGraph } from "../programs.ts";
+import type { Address, Once } from "../runs/executor.ts";
+import { storedEvents, watch, whileRunning } from "../runs/follow.ts";
+import type { RunState } from "../step/document.ts";
+import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from "./door.ts";
+
+const EVENTS_PER_PAGE = 1000;
+
+export function runsApi(door: Door): Api["runs"] {
+  const { actor, store, executor, documents } = door;
+  const { tenant } = actor;
+  const answer = async (run: RunState, options: WaitOptions): Promise<Run> => {
+    const record = await whileRunning(door, run.record, options);
+    return viewOf(record.step === run.record.step ? run : await documents.complete(record));
+  };
+  return {
+    async start(start, given) {
+      demand(actor, "start runs", "requester", "operator");
+      const options = acceptOptions(given);
+      const request = accept(door, startRunSchema, start, "run");
+      const { idempotencyKey } = options;
+      const once = idempotencyKey
+        ? { key: digestOf(["start", actor.user, idempotencyKey]), fingerprint: digestOf(request) }
+        : undefined;
+      return answer(await startRun(door, request, once), options);
+    },
+    async get(id, given) {
+      const options = acceptOptions(given);
+      return viewOf(await documents.complete(await whileRunning(door, await readableRun(door, id), options)));
+    },
+    async list(query = {}) {
+      const { graph: graphId, limit, cursor, ...filter } = accept(door, runQuerySchema, query, "query");
+      const visibleTo = holds(actor, "operator", "auditor")
+        ? undefined
+        : { requester: actor.user, audience: audienceNames(actor) };
+      const read = (slice: { limit: number }): Promise<RunRecord[]> =>
+        store.listRuns(tenant, { ...slice, ...filter, graphId, visibleTo });
+      return paged({ limit, cursor }, read, ({ id }) => id, summaryOf);
+    },
+    async snapshot(id) {
+      const { document } = await documents.complete(await readableRun(door, id));
+      return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
+    },
+    async events(id, query = {}) {
+      const record = await readableRun(door, id);
+      const { limit = EVENTS_PER_PAGE, cursor } = accept(door, pageQuerySchema, query, "query");
+      const after = numberCursor(cursor) ?? 0;
+      return paged(
+        { limit },
+        (slice) => storedEvents(door, record, after, slice.limit),
+        ({ seq }) => seq,
+        (event) => event,
+      );
+    },
+    async watch(id, options = {}) {
+      parseOrRefuse(z.number().int().min(0).optional(), options.after, "after");
+      return watch(door, await readableRun(door, id), options);
+    },
+    async cancel(id) {
+      const record = await findRun(door, id);
+      if (record.requester !== actor.user) demand(actor, "cancel other people's runs", "operator");
+      else demand(actor, "cancel runs", "requester", "operator");
+      return viewOf((await executor.submit(addressOf(record), { type: "cancel", by: actor })).run);
+    },
+    async retry(id, retry = {}, given = undefined) {
+      const record = await findRun(door, id);
+      demand(actor, "retry runs", "operator");
+      const options = acceptOptions(given);
+      const command = { type: "retry", by: actor, ...accept(door, retryRunSchema, retry, "retry") } as const;
+      return answer((await executor.submit(addressOf(record), command)).run, options);
+    },
+  };
+}
+
+/** Starts a run as the door's actor. A repeat gets the first run back, whatever has become of the graph since. */
+export async function startRun(door: Door, start: StartRun, once: Once | undefined): Promise<RunState> {
+  const { actor, store, programs, executor } = door;
+  const { tenant } = actor;
+  const { graph: graphId, input = {}, context = {}, threadId = null } = start;
+  const current = await store.currentVersion(tenant, graphId);
+  if (current === undefined) throw noSuchGraph(graphId);
+  const graphVersion = start.version ?? current;
+  if (!(once && (await store.getReceipt(tenant, once.key)))) {
+    if (graphVersion !== current) demand(actor, "start any but the current version", "operator");
+    await programs.checkStartable(tenant, graphId, graphVersion);
+  }
+  const runId = door.newId("run", door.clock.now());
+  const command = { type: "start", by: actor, graphId, graphVersion, input, context, threadId } as const;
+  return (await executor.submit({ tenant, runId, rootId: runId }, command, once)).run;
+}
+
+export async function findRun({ store, actor }: Door, id: string): Promise<RunRecord> {
+  const record = await store.getRun(actor.tenant, acceptId(id, "run id"));
+  if (!record) throw new CountersignError("not_found", `There is no run "${id}".`);
+  return record;
+}
+
+/** Operators and auditors read every run; others read their own, and those with a request addressed to them. */
+async function readableRun(door: Door, id: string): Promise<RunRecord> {
+  const { actor, store } = door;
+  const record = await findRun(door, id);
+  if (holds(actor, "operator", "auditor") || record.requester === actor.user) return record;
+  const run = { id, rootId: addressOf(record).rootId };
+  const addressed = await store.listRequests(actor.tenant, { run, audience: audienceNames(actor), limit: 1 });
+  if (addressed.length === 0) demand(actor, "read other people's runs", "operator", "auditor");
+  return record;
+}
+
+export function addressOf({ tenant, lineage }: Pick<RunRecord, "tenant" | "lineage">): Address {
+  return { tenant, rootId: lineage[0] ?? "", runId: lineage.at(-1) ?? "" };
+}
+
+function summaryOf({ tenant: _tenant, lineage: _lineage, ...summary }: RunRecord): RunSummary {
+  return summary;
+}
+
+/** A copy, since the engine keeps the original in memory. */
+function viewOf({ record, document }: RunState): Run {
+  const { state, result } = document.snapshot.context;
+  const output = record.status === "completed" ? (result?.output ?? null) : null;
+  return structuredClone({ ...summaryOf(record), state, output, unknownCalls: document.unknownCalls });
+}

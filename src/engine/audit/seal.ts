@@ -1,0 +1,34 @@
+import { createHmac } from "node:crypto";
+import type { JsonObject } from "../../../schemas/json.ts";
+import type { Actor } from "../actor.ts";
+import { digestOf } from "../digest.ts";
+import type { HistoryEntry, Sealer } from "../ports/records.ts";
+
+/** A seal is `KEY_ID.MAC`: an HMAC of the entry, its position and the seal before it. This is a stored format. */
+export function createSealer(key: string): Sealer {
+  const id = keyIdOf(key);
+  return (previousSeal, position, { tenant, runId, step, lastSeq, body }) => {
+    const heading = JSON.stringify([previousSeal, position, tenant, runId, step, lastSeq]);
+    return `${id}.${createHmac("sha256", key).update(heading).update(body).digest("base64url")}`;
+  };
+}
+
+/** Tells keys apart without giving any away. */
+export function keyIdOf(key: string): string {
+  return createHmac("sha256", key).update("key id").digest("hex").slice(0, 8);
+}
+
+export function rowName(table: "run" | "request" | "version" | "user" | "key", id?: string): string {
+  return id === undefined ? table : `${table} ${id}`;
+}
+
+export function rowSeal(row: unknown): string {
+  return digestOf(row).slice(0, 32);
+}
+
+/** The history entry of a change that belongs to no run, with a digest of each row that it wrote. */
+export function adminEntry(by: Actor, at: string, event: JsonObject, written: Record<string, unknown>): HistoryEntry {
+  const rows = Object.fromEntries(Object.entries(written).map(([name, row]) => [name, rowSeal(row)]));
+  const trace = [{ ...event, user: by.user, credential: by.credential }];
+  return { tenant: by.tenant, runId: null, step: 0, lastSeq: 0, body: JSON.stringify({ at, trace, rows }) };
+}

@@ -1,0 +1,89 @@
+import { audienceOf } from "../actor.ts";
+import type { EffectRecord, HistoryEntry, Receipt, RequestRecord } from "../ports/records.ts";
+import type { Change } from "../ports/store.ts";
+import type { Call, RunState } from "../step/document.ts";
+import { effectId, effectsOf } from "../step/effects.ts";
+import type { Stepped } from "../step/step.ts";
+import { dueCheckpoint, type LoadedRun } from "./documents.ts";
+import { entryOf } from "./history.ts";
+
+/** A call that is committed as sent, and that this process must now make. */
+export interface SentCall {
+  effect: EffectRecord;
+  call: Call;
+  run: RunState;
+}
+
+/** What follows from a commit. */
+export interface Committed {
+  runs: LoadedRun[];
+  sent: SentCall[];
+  /** Effects that are now owed, other than `sent`. */
+  added: EffectRecord[];
+  removedIds: string[];
+}
+
+/** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
+export class Batch {
+  readonly receipts: Receipt[] = [];
+  /** Effects that fell due but that no run is owed. */
+  readonly strayEffectIds: string[] = [];
+  readonly #runs = new Map<string, { before: LoadedRun | undefined; now: LoadedRun }>();
+  readonly #history: HistoryEntry[] = [];
+  readonly #requests = new Map<string, RequestRecord>();
+  readonly #sent = new Map<string, Omit<SentCall, "effect">>();
+
+  get sentCount(): number {
+    return this.#sent.size;
+  }
+
+  run(id: string): LoadedRun | undefined {
+    return this.#runs.get(id)?.now;
+  }
+
+  add(before: LoadedRun | undefined, stepped: Stepped): LoadedRun {
+    const { record, document } = stepped;
+    const { tenant, lineage } = record;
+    const requests = stepped.requests.map((request) => ({ tenant, lineage, audience: audienceOf(request), request }));
+    const entry = entryOf(before?.document, stepped, requests);
+    const { steps, bytes } = before?.backlog ?? { steps: 0, bytes: 0 };
+    const now = { record, document, backlog: { steps: steps + 1, bytes: bytes + entry.body.length } };
+    this.#runs.set(record.id, { before: this.#runs.has(record.id) ? this.#runs.get(record.id)?.before : before, now });
+    this.#history.push(entry);
+    for (const row of requests) this.#requests.set(row.request.id, row);
+    for (const { token, call } of stepped.sent) this.#sent.set(effectId(record.id, token, call), { call, run: now });
+    return now;
+  }
+
+  /** Undefined if there is nothing to write. */
+  finish(): { change: Change; committed: Committed } | undefined {
+    if (this.#history.length + this.strayEffectIds.length + this.receipts.length === 0) return undefined;
+    const committed: Committed = { runs: [], sent: [], added: [], removedIds: [] };
+    const change = { runs: [], checkpoints: [], putEffects: [] } as Required<
+      Pick<Change, "runs" | "checkpoints" | "putEffects">
+    >;
+    for (const { before, now } of this.#runs.values()) {
+      const checkpoint = dueCheckpoint(now);
+      if (checkpoint) change.checkpoints.push(checkpoint);
+      change.runs.push({ record: now.record, expectedStep: before?.record.step ?? 0 });
+      committed.runs.push(checkpoint ? { ...now, backlog: { steps: 0, bytes: 0 } } : now);
+
+      const owedBefore = before ? effectsOf(before) : new Map<string, EffectRecord>();
+      for (const [id, effect] of effectsOf(now)) {
+        if (owedBefore.delete(id)) continue;
+        change.putEffects.push(effect);
+        const sent = this.#sent.get(id);
+        if (sent) committed.sent.push({ ...sent, effect });
+        else committed.added.push(effect);
+      }
+      committed.removedIds.push(...owedBefore.keys());
+    }
+    const added = new Set(change.putEffects.map(({ id }) => id));
+    const removeEffects = [...committed.removedIds, ...this.strayEffectIds.filter((id) => !added.has(id))];
+    const requests = [...this.#requests.values()];
+    return {
+      change: { ...change, history: this.#history, requests, removeEffects, receipts: this.receipts },
+      committed,
+    };
+  }
+}

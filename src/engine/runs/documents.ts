@@ -1,0 +1,75 @@
+import type { Json } from "../../../schemas/json.ts";
+import { measure } from "../../graph/state/measure.ts";
+import { Lru } from "../lru.ts";
+import type { Checkpoint, RunRecord } from "../ports/records.ts";
+import type { Store } from "../ports/store.ts";
+import type { RunDocument, RunState } from "../step/document.ts";
+import { type StepBody, stepsBetween } from "./history.ts";
+import { applyEdits } from "./patch.ts";
+
+/** A run, and how much history has been written since its last checkpoint. */
+export interface LoadedRun extends RunState {
+  backlog: { steps: number; bytes: number };
+}
+
+const MIN_STEPS_PER_CHECKPOINT = 32;
+const CACHE_BYTES = 8 * 1024 * 1024;
+
+/**
+ * Loads runs: from the latest checkpoint and the steps after it, or from memory. The run's row is read every time, so
+ * what another process has committed is never missed.
+ */
+export class Documents {
+  readonly #store: Store;
+  readonly #cache = new Lru<LoadedRun>(CACHE_BYTES);
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  async load(tenant: string, id: string): Promise<LoadedRun | undefined> {
+    const record = await this.#store.getRun(tenant, id);
+    return record && this.complete(record);
+  }
+
+  /** The run of a record that has just been read. It may be at a later step than that record. */
+  async complete(record: RunRecord): Promise<LoadedRun> {
+    const cached = this.#cache.get(record.id);
+    if (cached?.record.step === record.step) return cached;
+    const { tenant, id, step } = record;
+    const checkpoint = step >= MIN_STEPS_PER_CHECKPOINT ? await this.#store.getCheckpoint(tenant, id) : undefined;
+    if (checkpoint && checkpoint.step > step) {
+      const newer = await this.#store.getRun(tenant, id);
+      if (!newer || newer.step < checkpoint.step) throw new Error(`The checkpoint of run ${id} is ahead of the run`);
+      return this.complete(newer);
+    }
+    let document: Json = checkpoint ? JSON.parse(checkpoint.body) : null;
+    const backlog = { steps: 0, bytes: 0 };
+    for await (const { body } of stepsBetween(this.#store, record, checkpoint?.step ?? 0, step)) {
+      document = applyEdits(document, (JSON.parse(body) as StepBody).edits);
+      backlog.steps += 1;
+      backlog.bytes += body.length;
+    }
+    const loaded = { record, document: document as unknown as RunDocument, backlog };
+    this.remember(loaded);
+    return loaded;
+  }
+
+  /** Only for runs as they have been committed. */
+  remember(run: LoadedRun): void {
+    this.#cache.set(run.record.id, run, bytesOf(run.document));
+  }
+}
+
+/**
+ * A checkpoint is written only once as many bytes of history have been as it will take itself. So both the bytes
+ * written and the work of loading stay in proportion to the run, however large its state grows.
+ */
+export function dueCheckpoint({ record, document, backlog }: LoadedRun): Checkpoint | undefined {
+  if (backlog.steps < MIN_STEPS_PER_CHECKPOINT || backlog.bytes < bytesOf(document)) return undefined;
+  return { runId: record.id, step: record.step, body: JSON.stringify(document) };
+}
+
+function bytesOf(document: RunDocument): number {
+  return measure(document as unknown as Json).bytes;
+}

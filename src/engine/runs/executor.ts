@@ -1,0 +1,178 @@
+import type { ApprovalRequest } from "../../../schemas/approval.ts";
+import { CountersignError } from "../../../schemas/errors.ts";
+import type { Core } from "../core.ts";
+import type { Command } from "../step/command.ts";
+import { effectsOf } from "../step/effects.ts";
+import { firstStep, type Stepped, step } from "../step/step.ts";
+import type { Surroundings } from "../step/working-run.ts";
+import { Batch, type Committed } from "./batch.ts";
+import type { LoadedRun } from "./documents.ts";
+
+export interface Address {
+  tenant: string;
+  rootId: string;
+  runId: string;
+}
+
+/** Makes a command count once. */
+export interface Once {
+  key: string;
+  fingerprint: string;
+}
+
+export interface Outcome {
+  run: LoadedRun;
+  requests: ApprovalRequest[];
+}
+
+/** What the executor needs of the worker. */
+export interface Dispatcher {
+  /** How many more calls it can take. */
+  freeSlots(): number;
+  /** Sets slots aside while the steps that use them are being committed; a negative count frees them. */
+  reserve(count: number): void;
+  committed(committed: Committed): void;
+}
+
+interface Submission {
+  address: Address;
+  command: Command;
+  once: Once | undefined;
+  resolve(outcome: Outcome): void;
+  reject(error: unknown): void;
+}
+
+const MAX_COMMANDS_PER_COMMIT = 128;
+const MAX_CONFLICTS = 100;
+
+/**
+ * The one write path: load, step, commit. Commands for one family of runs take turns, and those that have queued up
+ * share a commit. The commit is conditional on each run's step, so a race with another process has one winner, and
+ * the loser is judged again on what the winner left.
+ */
+export class Executor {
+  readonly #core: Core;
+  readonly #dispatcher: Dispatcher;
+  readonly #queues = new Map<string, { waiting: Submission[]; done: Promise<void> }>();
+
+  constructor(core: Core, dispatcher: Dispatcher) {
+    this.#core = core;
+    this.#dispatcher = dispatcher;
+  }
+
+  /** Settles only once the command is on disk, or is known to have changed nothing. */
+  submit(address: Address, command: Command, once?: Once): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      const submission = { address, command, once, resolve, reject };
+      if (this.#queues.get(address.rootId)?.waiting.push(submission)) return;
+      const waiting = [submission];
+      this.#queues.set(address.rootId, { waiting, done: this.#work(address.rootId, waiting) });
+    });
+  }
+
+  get isIdle(): boolean {
+    return this.#queues.size === 0;
+  }
+
+  async idle(): Promise<void> {
+    while (!this.isIdle) await Promise.all([...this.#queues.values()].map(({ done }) => done));
+  }
+
+  async #work(rootId: string, waiting: Submission[]): Promise<void> {
+    while (waiting.length > 0) {
+      const submissions = waiting.splice(0, MAX_COMMANDS_PER_COMMIT);
+      try {
+        await this.#commitAll(submissions);
+      } catch (error) {
+        for (const { reject } of submissions) reject(error);
+      }
+    }
+    this.#queues.delete(rootId);
+  }
+
+  async #commitAll(submissions: Submission[]): Promise<void> {
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const batch = new Batch();
+      const answers: (() => void)[] = [];
+      for (const submission of submissions) {
+        try {
+          const outcome = await this.#apply(batch, submission);
+          answers.push(() => submission.resolve(outcome));
+        } catch (error) {
+          answers.push(() => submission.reject(error));
+        }
+      }
+      if (!(await this.#commit(batch))) continue;
+      // Even a refusal waits for the commit, since it may rest on an earlier command of this batch.
+      for (const answer of answers) answer();
+      return;
+    }
+    throw new CountersignError("unavailable", "Other processes keep changing this run. Try again.");
+  }
+
+  async #commit(batch: Batch): Promise<boolean> {
+    const { store, documents, hub } = this.#core;
+    let finished: ReturnType<Batch["finish"]>;
+    try {
+      finished = batch.finish();
+      if (finished && (await store.commit(finished.change)) === "conflict") return false;
+    } finally {
+      this.#dispatcher.reserve(-batch.sentCount);
+    }
+    if (!finished) return true;
+    for (const run of finished.committed.runs) documents.remember(run);
+    this.#dispatcher.committed(finished.committed);
+    for (const { record } of finished.committed.runs) hub.publish(record.id);
+    return true;
+  }
+
+  async #apply(batch: Batch, { address, command, once }: Submission): Promise<Outcome> {
+    const { tenant, runId } = address;
+    const repeated = once && (await this.#repeatOf(batch, tenant, once));
+    if (repeated) return { run: await this.#load(batch, tenant, repeated), requests: [] };
+
+    let before: LoadedRun | undefined;
+    let stepped: Stepped | undefined;
+    if (command.type === "start") {
+      const program = await this.#core.programs.get(tenant, command.graphId, command.graphVersion);
+      stepped = firstStep(program, runId, command, this.#surroundings(tenant));
+    } else {
+      before = await this.#load(batch, tenant, runId);
+      const program = await this.#core.programs.get(tenant, before.record.graphId, before.record.graphVersion);
+      stepped = step(program, before, command, this.#surroundings(tenant));
+    }
+    const sentBefore = batch.sentCount;
+    const run = stepped ? batch.add(before, stepped) : (before as LoadedRun);
+    this.#dispatcher.reserve(batch.sentCount - sentBefore);
+    if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
+    if (command.type === "wake" && !stepped && !effectsOf(run).has(command.effectId))
+      batch.strayEffectIds.push(command.effectId);
+    return { run, requests: stepped?.requests ?? [] };
+  }
+
+  /** The run that an earlier command with this key went to. */
+  async #repeatOf(batch: Batch, tenant: string, { key, fingerprint }: Once): Promise<string | undefined> {
+    const receipt =
+      batch.receipts.find((receipt) => receipt.key === key) ?? (await this.#core.store.getReceipt(tenant, key));
+    if (!receipt || receipt.fingerprint === fingerprint) return receipt?.runId;
+    throw new CountersignError("idempotency_mismatch", "This idempotency key was used for a different request.");
+  }
+
+  async #load(batch: Batch, tenant: string, runId: string): Promise<LoadedRun> {
+    const run = batch.run(runId) ?? (await this.#core.documents.load(tenant, runId));
+    if (!run) throw new CountersignError("not_found", `There is no run "${runId}".`);
+    return run;
+  }
+
+  #surroundings(tenant: string): Surroundings {
+    const { clock, newId, catalogOf, limits } = this.#core;
+    const now = clock.now();
+    return {
+      now,
+      newId: (prefix) => newId(prefix, now),
+      catalog: catalogOf(tenant),
+      limits,
+      slots: this.#dispatcher.freeSlots(),
+    };
+  }
+}

@@ -1,0 +1,58 @@
+import { visitOf } from "../../graph/compile/context.ts";
+import type { Gate, Grant, ToolTask } from "../../nodes/activity.ts";
+import { finalOf } from "./dispatch.ts";
+import type { Call } from "./document.ts";
+import { callDigest, unmetRules } from "./floor.ts";
+import { closeRequest, newRequest, subjectOf } from "./requests.ts";
+import type { WorkingRun } from "./working-run.ts";
+
+/**
+ * An operator retries a call whose grants are spent. Those who approved it are asked again, as are those of any rule
+ * that their approval does not meet. The machine does not go back to the gates, so no node before the call runs twice.
+ * Returns false if nobody need be asked. Throws a `NodeError`.
+ */
+export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
+  const spent = visitOf(run.context, run.node(call.nodeId))?.grants ?? [];
+  const { tool, args } = finalOf(run, call, task);
+  if (tool.approval.length === 0) return false;
+  const digest = callDigest(tool.name, args);
+  const rebound = spent.map((grant) => ({ ...grant, digest }));
+  const lacking = unmetRules(tool, args, rebound, run.record.requester);
+  const asks = [
+    ...spent.map(({ gateId, stages }) => ({ nodeId: gateId, stages })),
+    ...lacking.map(({ roles, users, quorum }) => ({ nodeId: call.nodeId, stages: [{ roles, users, quorum }] })),
+  ];
+  const calls = [{ nodeId: call.nodeId, tool: tool.name, args }];
+  for (const { nodeId, stages } of asks) {
+    const original = run.node(nodeId).gate;
+    const allowSelfApproval =
+      (original?.allowSelfApproval ?? true) && tool.approval.every((rule) => rule.allowSelfApproval);
+    const gate: Gate = { stages, covers: [call.nodeId], editable: [], allowSelfApproval, canRespond: false };
+    const description = "An operator has retried this call. An approval is good for one call, so it needs a new one.";
+    const subject = subjectOf({ title: `Call ${tool.name} again`, description, calls, editable: {} });
+    const deadline = original?.expiresInMs === undefined ? undefined : run.around.now + original.expiresInMs;
+    const request = newRequest(run, nodeId, gate, subject, deadline);
+    run.add({ kind: "request", nodeId: call.nodeId, gate, request, edits: {}, forCall: token });
+  }
+  return asks.length > 0;
+}
+
+/** One of the requests about a retried call has closed. The last approval lets the call go; any refusal fails it. */
+export function answerReask(run: WorkingRun, token: string, callToken: string, status: string, grants: Grant[]): void {
+  run.remove(token);
+  const call = run.activity(callToken);
+  if (call?.kind !== "call") return;
+  const others = run.all("request").filter(([, { forCall }]) => forCall === callToken);
+  if (status === "approved") {
+    const phase = others.length > 0 ? "asking" : "queued";
+    run.put(callToken, { ...call, phase, dueAt: run.around.now, grants: [...call.grants, ...grants] });
+    return;
+  }
+  for (const [otherToken, other] of others) {
+    closeRequest(run, otherToken, other, "withdrawn", `another request for the call was ${status}`);
+    run.remove(otherToken);
+  }
+  run.put(callToken, { ...call, phase: "failed" });
+  const message = `The request to make the call again was ${status}.`;
+  run.reports.push({ token: callToken, fault: { code: `approval_${status}`, message } });
+}

@@ -1,0 +1,38 @@
+import { isStopped } from "./document.ts";
+import { deliverReports, resumeHeld, send } from "./drive.ts";
+import { CONTINUE, dueAtOf, effectId } from "./effects.ts";
+import { answerReask } from "./reask.ts";
+import { closeRequest } from "./requests.ts";
+import { INTERRUPTED, receiveResult } from "./results.ts";
+import type { WorkingRun } from "./working-run.ts";
+
+/** An effect has fallen due. One that the run is no longer owed does nothing. */
+export function wake(run: WorkingRun, id: string, token: string): void {
+  if (isStopped(run)) return;
+  if (token === CONTINUE) {
+    resumeHeld(run, "yielded");
+    return;
+  }
+  const activity = run.activity(token);
+  if (!activity || effectId(run.record.id, token, activity) !== id || (dueAtOf(activity) ?? Infinity) > run.around.now)
+    return;
+  if (activity.kind === "timer") fireTimers(run);
+  else if (activity.kind === "request") {
+    closeRequest(run, token, activity, "expired");
+    answerReask(run, token, activity.forCall ?? "", "expired", []);
+  } else if (activity.kind === "call" && activity.phase === "sent") receiveResult(run, token, activity, INTERRUPTED);
+}
+
+/** After downtime several may be overdue. They fire in the order in which they would have. */
+function fireTimers(run: WorkingRun): void {
+  const due = run.all("timer").filter(([, { dueAt }]) => dueAt <= run.around.now);
+  for (const [token, { nodeId, event }] of due.sort(([, a], [, b]) => a.dueAt - b.dueAt)) {
+    if (!run.activity(token) || run.failure) continue;
+    run.remove(token);
+    for (const [requestToken, open] of run.all("request")) {
+      if (open.nodeId === nodeId) closeRequest(run, requestToken, open, "expired");
+    }
+    send(run, { type: event });
+    deliverReports(run);
+  }
+}

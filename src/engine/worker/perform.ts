@@ -1,0 +1,77 @@
+import { messageOf } from "../../../schemas/errors.ts";
+import { type Json, jsonProblem } from "../../../schemas/json.ts";
+import type { Limits } from "../../../schemas/limits.ts";
+import type { ToolOutput, ToolTask } from "../../nodes/activity.ts";
+import type { Core } from "../core.ts";
+import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
+import type { SentCall } from "../runs/batch.ts";
+
+export type Result = CallResult<ToolOutput | ModelReply>;
+
+const DEFAULT_TIMEOUT_MS = 300_000;
+
+/** Makes one attempt at a call. The step that sent it has already found its tool or model. */
+export function perform(
+  core: Core,
+  sent: SentCall,
+  signal: AbortSignal,
+): { timeoutMs: number; result: Promise<Result> } {
+  const { call, run } = sent;
+  const { task, nodeId, sends: attempt } = call;
+  const catalog = core.catalogOf(run.record.tenant);
+  const timeoutFor = (callee: Tool | Model): number => task.policy.timeoutMs ?? callee.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+  if (task.kind === "tool") {
+    const tool = catalog.tools.get(task.tool) as Tool;
+    return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(sent, signal), core.limits) };
+  }
+  const model = catalog.modelsByName.get(task.model) as Model;
+  const onDelta = (delta: string): void => core.hub.publish(run.record.id, { nodeId, attempt, delta });
+  return { timeoutMs: timeoutFor(model), result: model.complete(task.request, { signal, onDelta }) };
+}
+
+function toolContext({ call, run }: SentCall, signal: AbortSignal): ToolContext {
+  const { idempotencyKey, nodeId, sends: attempt } = call;
+  const basics = { idempotencyKey, signal, runId: run.record.id, nodeId, tenant: run.record.tenant, attempt };
+  // A sensitive tool acts on its arguments alone, since they are all that the approver saw.
+  if (call.sensitive) return basics;
+  let state: ToolContext["state"];
+  return {
+    ...basics,
+    context: structuredClone(run.document.context),
+    // State can be large and most tools never look, so it is copied only when one does.
+    get state() {
+      state ??= structuredClone(run.document.snapshot.context.state);
+      return state;
+    },
+  };
+}
+
+async function callTool(
+  tool: Tool,
+  { args }: ToolTask,
+  context: ToolContext,
+  limits: Limits,
+): Promise<CallResult<ToolOutput>> {
+  const answer = await tool.call(args, context);
+  if (answer.kind !== "ok") return answer;
+  const unusable = (why: string): CallFailure => {
+    return {
+      kind: "refused",
+      code: "invalid_result",
+      message: `The result of "${tool.name}" ${why}.`,
+      retryable: false,
+    };
+  };
+  let text: string;
+  try {
+    text = JSON.stringify(answer.value) ?? "null";
+  } catch (error) {
+    return unusable(`cannot be turned into JSON: ${messageOf(error).split("\n")[0]}`);
+  }
+  if (Buffer.byteLength(text) > limits.maxResultBytes) {
+    return unusable(`is larger than ${limits.maxResultBytes} bytes (limit maxResultBytes)`);
+  }
+  const result = JSON.parse(text) as Json;
+  const problem = jsonProblem(result, limits.maxJsonDepth, "result");
+  return problem ? unusable(`cannot be kept: ${problem}`) : { kind: "ok", value: { result } };
+}
