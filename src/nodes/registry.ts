@@ -1,13 +1,15 @@
 import { approval } from "./approval.ts";
 import { end } from "./end.ts";
+import { group } from "./group.ts";
 import type { NodeKind } from "./kind.ts";
 import { llm } from "./llm.ts";
+import { parallel } from "./parallel.ts";
 import { router } from "./router.ts";
 import { set } from "./set.ts";
 import { start } from "./start.ts";
 import { tool } from "./tool.ts";
 
-export const NODE_KINDS: readonly NodeKind[] = [start, end, set, router, tool, llm, approval];
+export const NODE_KINDS: readonly NodeKind[] = [start, end, set, router, tool, llm, approval, group, parallel];
 
 /** Each kind under its type and under each alias. */
 export const KINDS_BY_TYPE: ReadonlyMap<string, NodeKind> = new Map(
