@@ -1,4 +1,4 @@
-import type { Api } from "../../schemas/api.ts";
+import type { Api, WaitOptions } from "../../schemas/api.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { foldName, type Principal } from "../../schemas/principal.ts";
 import { createClient } from "../client/index.ts";
@@ -13,8 +13,8 @@ const LOCAL_ADMIN = { user: "local-admin", roles: ["admin"], credential: "cli" }
 
 export interface Connection {
   api: Api;
-  /** Seconds to wait for a run. Unless told, none when nothing is known to be working it. */
-  wait: number;
+  /** How to wait for a run. Unless told, not at all when nothing is known to be working it. */
+  waiting: WaitOptions;
   isLocalAdmin: boolean;
 }
 
@@ -38,17 +38,21 @@ export async function connect<T>(
     if (key === undefined) throw new UsageError("A server needs an API key. Give --key, or set COUNTERSIGN_KEY.");
     const api = createClient({ url, key });
     if (tenant !== undefined) refuseOtherTenant(await api.me(), tenant);
-    return use({ api, wait: options.wait ?? DEFAULT_WAIT_SECONDS, isLocalAdmin: false });
+    return use({ api, waiting: { wait: options.wait ?? DEFAULT_WAIT_SECONDS }, isLocalAdmin: false });
   }
 
   const user = options.as ?? variable("AS");
   const isLocalAdmin = key === undefined && user === undefined;
   const { withEngine } = await import("./database.ts");
   // A database that does not exist yet has no users to act as.
-  return withEngine(options, { ...needs, creates: needs.creates && isLocalAdmin }, async (engine, works) => {
-    const api = engine.as({ ...(await identify(engine, { key, user, tenant })), credential: "cli" });
-    return use({ api, wait: options.wait ?? (works ? DEFAULT_WAIT_SECONDS : 0), isLocalAdmin });
-  });
+  return withEngine(
+    options,
+    { ...needs, creates: needs.creates && isLocalAdmin },
+    async (engine, { works, signal }) => {
+      const api = engine.as({ ...(await identify(engine, { key, user, tenant })), credential: "cli" });
+      return use({ api, waiting: { wait: options.wait ?? (works ? DEFAULT_WAIT_SECONDS : 0), signal }, isLocalAdmin });
+    },
+  );
 }
 
 async function identify(engine: Engine, who: { key?: string; user?: string; tenant?: string }): Promise<Principal> {

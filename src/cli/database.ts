@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { CountersignError } from "../../schemas/errors.ts";
 import { createEngine } from "../create-engine.ts";
@@ -20,11 +21,18 @@ export interface Needs {
   graphs?: boolean;
 }
 
-/** Opens the engine for one command. `works` says whether this process makes the calls that the command causes. */
+interface Work {
+  /** Whether this process makes the calls that the command causes. */
+  works: boolean;
+  /** Aborts on Ctrl-C. */
+  signal: AbortSignal;
+}
+
+/** Opens the engine for one command, and closes it once the calls that the command caused have finished. */
 export async function withEngine<T>(
   options: ConfigOptions & { db?: string },
   needs: Needs,
-  use: (engine: Engine, works: boolean) => Promise<T>,
+  use: (engine: Engine, work: Work) => Promise<T>,
 ): Promise<T> {
   const config = await readConfig(options);
   const db = databaseOf(options, config);
@@ -45,16 +53,18 @@ export async function withEngine<T>(
     db,
     worker: works ? "own" : "none",
   });
+  const interruption = new AbortController();
   if (works) {
     // Dying in the middle of a call would leave its outcome unknown.
     onStopSignal(() => {
       note("Finishing the calls in flight.");
-      void engine.close();
+      interruption.abort();
     });
   }
+  const interrupted = once(interruption.signal, "abort");
   try {
-    const result = await use(engine, works);
-    if (works) await engine.settle();
+    const result = await use(engine, { works, signal: interruption.signal });
+    if (works) await Promise.race([engine.settle(), interrupted]);
     return result;
   } finally {
     await engine.close();

@@ -6,6 +6,7 @@ import { decodeText } from "../graph/read/text.ts";
 import { acceptsEmptyBody } from "./route.ts";
 
 const NAME = "The request body";
+const MAX_DISCARDED_BYTES = 64 * 1024 * 1024;
 
 /** The body as it arrived. Reading stops at the limit, whatever `Content-Length` promised. */
 export async function readBytes(request: Request, { maxRequestBytes }: Limits): Promise<Uint8Array> {
@@ -24,11 +25,23 @@ export async function readBytes(request: Request, { maxRequestBytes }: Limits): 
     });
     if (done) break;
     size += value.byteLength;
-    // Cancelling the reader would close the connection before the sender has the refusal.
-    if (size > maxRequestBytes) throw tooLarge();
+    if (size > maxRequestBytes) {
+      void discard(reader).catch(() => {});
+      throw tooLarge();
+    }
     chunks.push(value);
   }
   return Buffer.concat(chunks, size);
+}
+
+/** A body left half read blocks its connection, and cancelling it would hang up before the sender has the refusal. */
+async function discard(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<void> {
+  for (let size = 0; size <= MAX_DISCARDED_BYTES; ) {
+    const { done, value } = await reader.read();
+    if (done) return;
+    size += value.byteLength;
+  }
+  await reader.cancel();
 }
 
 /** The body as JSON, whatever its content type says: `curl -d` calls everything a form. */

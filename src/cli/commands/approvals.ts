@@ -42,7 +42,7 @@ export const reject = (id: string, options: DecideOptions): Promise<void> => dec
 export const respond = (id: string, options: DecideOptions): Promise<void> => decide("respond", id, options);
 
 async function decide(decision: Decide["decision"], id: string, options: DecideOptions): Promise<void> {
-  await connect(options, { calls: true }, async ({ api, wait, isLocalAdmin }) => {
+  await connect(options, { calls: true }, async ({ api, waiting, isLocalAdmin }) => {
     if (isLocalAdmin) {
       throw new CountersignError("not_eligible", "The local administrator cannot decide. Give --as USER or --key KEY.");
     }
@@ -56,7 +56,7 @@ async function decide(decision: Decide["decision"], id: string, options: DecideO
       return;
     }
     const digest = options.digest ?? shown.digest;
-    const request = await api.approvals.decide(id, { decision, comment: options.comment, edits, digest }, { wait });
+    const request = await api.approvals.decide(id, { decision, comment: options.comment, edits, digest }, waiting);
     const result = request.status === "pending" ? "still pending: it needs more approvals" : request.status;
     show(options, request, [`The request is ${result}.`]);
     if (!options.json) print(...runLines(await api.runs.get(request.runId)));

@@ -20,8 +20,8 @@ export async function start(graph: string, options: StartOptions): Promise<void>
   const { graphVersion: version, thread: threadId, idempotencyKey } = options;
   const input = await readValue<JsonObject>("--input", options.input);
   const context = await readValue<JsonObject>("--context", options.context);
-  await connect(options, { creates: true, graphs: true, calls: true }, async ({ api, wait }) => {
-    const run = await api.runs.start({ graph, version, input, context, threadId }, { wait, idempotencyKey });
+  await connect(options, { creates: true, graphs: true, calls: true }, async ({ api, waiting }) => {
+    const run = await api.runs.start({ graph, version, input, context, threadId }, { ...waiting, idempotencyKey });
     await showRun(api, run, options);
     if (run.status === "failed") process.exitCode = 1;
   });
@@ -63,8 +63,8 @@ export async function retry(
   options: ConnectionOptions & WaitOption & { result?: string; call?: string },
 ): Promise<void> {
   const result = await readValue("--result", options.result);
-  await connect(options, { calls: true }, async ({ api, wait }) => {
-    const run = await api.runs.retry(id, { result, callId: options.call }, { wait });
+  await connect(options, { calls: true }, async ({ api, waiting }) => {
+    const run = await api.runs.retry(id, { result, callId: options.call }, waiting);
     await showRun(api, run, options);
     if (run.status === "failed") process.exitCode = 1;
   });

@@ -1,0 +1,82 @@
+import { expect, test } from "vitest";
+import type { Api } from "../../schemas/api.ts";
+import { CountersignError } from "../../src/client/index.ts";
+import { GATED, START, serveEngine } from "../support/server.ts";
+
+/** Calls every method, and gives each result or refusal with its random parts numbered. */
+async function scenario(door: "library" | "client") {
+  let calls = 0;
+  const { engine, signUp } = await serveEngine({ pay: () => (calls++ === 0 ? Promise.reject(new Error("no")) : {}) });
+  const enter = async (user: string, roles: string[]): Promise<Api> => {
+    const { api, key } = await signUp(user, roles);
+    return door === "client" ? api : engine.as(await engine.authenticate(key));
+  };
+  const [admin, manager] = [await enter("a1", ["admin"]), await enter("m1", ["manager"])];
+  const results: unknown[] = [];
+  const keep = async <T>(result: Promise<T>) => {
+    results.push(await result);
+    return result;
+  };
+  const refused = async (result: Promise<unknown>) => {
+    const error = await result.catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(CountersignError);
+    results.push({ ...error, message: error.message });
+  };
+
+  await keep(admin.me());
+  await keep(admin.graphs.validate({ ...GATED, edges: [] }));
+  await refused(admin.graphs.publish({ ...GATED, edges: [] }));
+  await refused(manager.graphs.publish(GATED));
+  await keep(admin.graphs.publish({ ...GATED, label: "Second" }));
+  await keep(admin.graphs.list());
+  await keep(admin.graphs.get("gated"));
+  await keep(admin.graphs.get("gated", 1));
+  const { next } = await keep(admin.graphs.versions("gated", { limit: 1 }));
+  await keep(admin.graphs.versions("gated", { cursor: next ?? "" }));
+
+  await keep(admin.drafts.save("d1", { graph: JSON.parse('{"__proto__": {"a": 1}}') }));
+  await refused(admin.drafts.save("d1", { graph: {} }));
+  await keep(admin.drafts.get("d1"));
+  await keep(admin.drafts.list());
+  await keep(admin.drafts.delete("d1"));
+
+  await refused(admin.runs.start({ graph: "gated", input: {} }));
+  const run = await keep(admin.runs.start(START, { idempotencyKey: "k1", wait: 10 }));
+  await keep(admin.runs.start(START, { idempotencyKey: "k1" }));
+  const approve = async () => {
+    const { items } = await keep(manager.approvals.list({ runId: run.id, status: "pending" }));
+    await keep(manager.approvals.get(items[0].id));
+    await refused(admin.approvals.decide(items[0].id, { decision: "approve" }));
+    await keep(manager.approvals.decide(items[0].id, { decision: "approve", comment: "żółć ✓" }, { wait: 10 }));
+    await refused(manager.approvals.decide(items[0].id, { decision: "reject" }));
+  };
+  await approve();
+  await keep(admin.runs.retry(run.id, undefined, { wait: 10 }));
+  await approve();
+  expect(await keep(admin.runs.get(run.id))).toMatchObject({ outcome: "paid" });
+  await keep(admin.runs.snapshot(run.id));
+  await keep(admin.runs.events(run.id));
+  for await (const event of await admin.runs.watch(run.id, { after: 2 })) results.push(event);
+  await refused(admin.runs.watch("nope"));
+  await keep(admin.runs.cancel((await admin.runs.start(START)).id));
+  await keep(admin.runs.list({ status: "cancelled", unresolved: false }));
+
+  const user = "Zoë / R&D 100%2F?#";
+  await keep(admin.users.create({ id: user, roles: ["Auditor"] }));
+  await keep(admin.users.update(user, { email: "z@example.com" }));
+  await keep(admin.users.get(user));
+  await keep(admin.users.list());
+  const created = await keep(admin.keys.create({ user }));
+  await keep(admin.keys.revoke(created.id));
+  await keep(admin.keys.list({ user }));
+
+  const random = new Map<string, number>();
+  return JSON.stringify(results, null, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
+    random.set(text, random.get(text) ?? random.size);
+    return `#${random.get(text)}`;
+  });
+}
+
+test("one scenario gives the same results and refusals through the library and the client", async () => {
+  expect(await scenario("client")).toBe(await scenario("library"));
+});
