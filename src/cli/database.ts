@@ -65,6 +65,7 @@ export async function withEngine<T>(
   try {
     const result = await use(engine, { works, signal: interruption.signal });
     if (works) await Promise.race([engine.settle(), interrupted]);
+    else if (needs.calls) note("No config was found, so any call that follows is left to a server.");
     return result;
   } finally {
     await engine.close();

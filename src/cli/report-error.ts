@@ -14,7 +14,9 @@ export function reportError(error: unknown, json: boolean): number {
   if (error instanceof CountersignError) {
     const { code, message, diagnostics } = error;
     if (json) printJson({ error: { code, message, diagnostics } });
-    note(...`error (${code}): ${message}`.split("\n"), ...(json ? [] : diagnosticLines(diagnostics ?? [])));
+    // The message quotes the first diagnostics, which are listed below it anyway.
+    const summary = (diagnostics ?? []).reduce((text, quoted) => text.replace(` ${quoted.message}`, ""), message);
+    note(...`error (${code}): ${summary}`.split("\n"), ...diagnosticLines(diagnostics ?? []));
     return 1;
   }
   note(...`unexpected error: ${error instanceof Error ? error.stack : String(error)}`.split("\n"));
