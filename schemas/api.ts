@@ -1,10 +1,10 @@
 import type { ApprovalQuery, ApprovalRequest, Decide } from "./approval.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
-import type { JsonObject } from "./json.ts";
+import type { Json, JsonObject } from "./json.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
-import type { RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
+import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -57,6 +57,10 @@ export interface Api {
     watch(id: string, options?: WatchOptions): Promise<AsyncIterable<TraceEvent>>;
     cancel(id: string): Promise<Run>;
     retry(id: string, retry?: RetryRun, options?: WaitOptions): Promise<Run>;
+    /** A signal that no node is waiting for yet is kept until one does. */
+    signal(id: string, name: string, payload?: Json, options?: OnceOptions): Promise<Run>;
+    /** Lets a run go on from a breakpoint. */
+    continue(id: string, which?: ContinueRun, options?: WaitOptions): Promise<Run>;
   };
   approvals: {
     /** Oldest first. */

@@ -88,7 +88,11 @@ export const versionSummarySchema = z.object({
 });
 export type VersionSummary = z.infer<typeof versionSummarySchema>;
 
-export const graphVersionSchema = versionSummarySchema.extend({ graph: graphSchema });
+export const graphVersionSchema = versionSummarySchema.extend({
+  graph: graphSchema,
+  /** The version of the graph that each subgraph and map node runs, by node id. */
+  pins: z.record(z.string(), z.number().int()),
+});
 export type GraphVersion = z.infer<typeof graphVersionSchema>;
 
 export const saveDraftSchema = z.strictObject({

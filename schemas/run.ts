@@ -21,6 +21,9 @@ export const unknownCallSchema = z.object({
 });
 export type UnknownCall = z.infer<typeof unknownCallSchema>;
 
+export const breakpointSchema = z.object({ nodeId: z.string(), when: z.enum(["before", "after"]) });
+export type Breakpoint = z.infer<typeof breakpointSchema>;
+
 /** A run as lists show it, without the parts that can be large. */
 export const runSummarySchema = z.object({
   id: z.string(),
@@ -33,7 +36,11 @@ export const runSummarySchema = z.object({
   error: runErrorSchema.nullable(),
   requester: z.string(),
   parentId: z.string().nullable(),
+  /** The node of the parent that started it. */
+  parentNodeId: z.string().nullable(),
   threadId: z.string().nullable(),
+  /** The breakpoints at which it is standing. */
+  breakpoints: z.array(breakpointSchema),
   /** Whether the run has `unknownCalls`. */
   unresolved: z.boolean(),
   createdAt: z.string(),
@@ -54,6 +61,9 @@ export const startRunSchema = z.strictObject({
   input: jsonObject.optional(),
   context: jsonObject.optional(),
   threadId: nameSchema.optional(),
+  /** Node ids at which the run stops until an operator continues it. */
+  pauseBefore: z.array(nameSchema).max(2000).optional(),
+  pauseAfter: z.array(nameSchema).max(2000).optional(),
 });
 export type StartRun = z.infer<typeof startRunSchema>;
 
@@ -64,6 +74,12 @@ export const retryRunSchema = z.strictObject({
   callId: z.string().optional(),
 });
 export type RetryRun = z.infer<typeof retryRunSchema>;
+
+export const continueRunSchema = z.strictObject({
+  /** The node whose breakpoint is meant. Left out: all at which the run is standing. */
+  nodeId: nameSchema.optional(),
+});
+export type ContinueRun = z.infer<typeof continueRunSchema>;
 
 export const runQuerySchema = pageQuerySchema.extend({
   status: runStatusSchema.optional(),

@@ -20,4 +20,5 @@ export type { Clock } from "./engine/ports/clock.ts";
 export type { Logger } from "./engine/ports/logger.ts";
 export type { AuditReport, Delivery, Engine, WorkerMode } from "./engine/types.ts";
 export { createApp } from "./server/app.ts";
+export { type CommandOptions, command } from "./tools/command.ts";
 export { OutcomeUnknownError, ToolError } from "./tools/errors.ts";

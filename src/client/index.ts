@@ -64,6 +64,13 @@ export function createClient(clientOptions: ClientOptions): Api {
       watch: async (id, options) => watchRun(transport, id, options),
       cancel: async (id) => send("POST", path`/v1/runs/${id}/cancel`),
       retry: async (id, body, options) => runCommand(path`/v1/runs/${id}/retry`, { body }, options),
+      signal: async (id, name, body, options) =>
+        runCommand(
+          path`/v1/runs/${id}/signals/${name}`,
+          { body, headers: { "Idempotency-Key": options?.idempotencyKey } },
+          options,
+        ),
+      continue: async (id, body, options) => runCommand(path`/v1/runs/${id}/continue`, { body }, options),
     },
     approvals: {
       list: async (query) => send("GET", "/v1/approvals", { query }),

@@ -1,21 +1,28 @@
+import { z } from "zod";
 import { configSchema } from "../../schemas/config.ts";
 import type { Validation } from "../../schemas/diagnostic.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { nameSchema } from "../../schemas/graph.ts";
+import { isObject } from "../../schemas/json.ts";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { parseOrRefuse } from "../../schemas/parse.ts";
 import { DEFAULT_TENANT, foldName } from "../../schemas/principal.ts";
 import { catalogFor } from "../engine/catalog.ts";
+import { interfaceOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { checkGraph } from "../graph/validate.ts";
 import { buildModels } from "../models/build.ts";
 import { buildTools } from "../tools/build.ts";
 import type { Config } from "./types.ts";
 
-/** An operator config, or any part of one, and the tenant whose tools and models count. */
-export type CheckConfig = Config & { tenant?: string };
+/** An operator config, or any part of one, and the tenant whose tools and models count. `children` are the graphs that
+ * subgraph and map nodes run. */
+export type CheckConfig = Config & { tenant?: string; children?: unknown[] };
 
-const checkConfigSchema = configSchema.extend({ tenant: nameSchema.default(DEFAULT_TENANT) });
+const checkConfigSchema = configSchema.extend({
+  tenant: nameSchema.default(DEFAULT_TENANT),
+  children: z.array(z.unknown()).default([]),
+});
 
 /**
  * Every problem that publishing would report, the approval proof included. It does no I/O and needs no secret.
@@ -47,5 +54,15 @@ function checkOptions(given: CheckConfig): Parameters<typeof checkGraph>[1] {
   // Nothing built here is ever called.
   const noSecret = (): string => "";
   const parts = { tools: buildTools(config, noSecret), models: buildModels(config, noSecret) };
-  return { catalog: catalogFor(parts, foldName(config.tenant)), limits: config.limits };
+  const { limits, children } = config;
+  return {
+    catalog: catalogFor(parts, foldName(config.tenant)),
+    limits,
+    childGraph({ graph: id, version }) {
+      // A file does not say which version it is.
+      const child = version === undefined && children.find((child) => isObject(child) && child.id === id);
+      const plan = child ? checkGraph(child, { limits }).plan : undefined;
+      return plan ? interfaceOf(plan, 0) : "unavailable";
+    },
+  };
 }

@@ -6,6 +6,7 @@ import { isObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import { DEFAULT_TENANT, foldName } from "../../schemas/principal.ts";
 import type { Engine } from "../engine/types.ts";
+import { childrenFirst } from "../graph/children.ts";
 import { parseDocument } from "../graph/read/document.ts";
 import { configError } from "./error.ts";
 
@@ -40,9 +41,9 @@ export async function readGraphFiles(sources: GraphSource[], limits: Limits): Pr
   return [...found.values()];
 }
 
-/** Publishes each file that has changed. A refusal names the file and keeps its diagnostics. */
+/** Publishes each file that has changed, children before their parents. A refusal names the file and keeps its diagnostics. */
 export async function publishGraphFiles(engine: Engine, files: GraphFile[]): Promise<void> {
-  for (const { file, tenant, source, graph } of files) {
+  for (const { file, tenant, source, graph } of childrenFirst(files, ({ graph }) => graph)) {
     try {
       await engine.publishConfigured(tenant, source, graph);
     } catch (error) {

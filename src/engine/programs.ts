@@ -1,15 +1,20 @@
 import type { Validation } from "../../schemas/diagnostic.ts";
 import { CountersignError } from "../../schemas/errors.ts";
+import { own } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import { interfaceOf, referencesOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { planGraph } from "../graph/plan/plan.ts";
 import type { Plan } from "../graph/plan/types.ts";
 import { checkGraph } from "../graph/validate.ts";
+import type { ChildInterface, GraphReference } from "../nodes/kind.ts";
 import type { TenantCatalog } from "./catalog.ts";
 import { Lru } from "./lru.ts";
 import type { VersionRecord } from "./ports/records.ts";
 import type { Store } from "./ports/store.ts";
 import type { Program } from "./step/working-run.ts";
+
+type Checked = Validation & Pick<VersionRecord, "pins" | "depth"> & { plan?: Plan };
 
 const CACHED_NODES = 20_000;
 
@@ -29,24 +34,23 @@ export class Programs {
 
   /** For a run that has started. That goes on whatever the config has become; the check at dispatch guards it. */
   async get(tenant: string, graphId: string, version: number): Promise<Program> {
-    const key = keyOf(tenant, graphId, version);
-    const cached = this.#programs.get(key);
-    if (cached) return cached;
-    const { graph } = await this.version(tenant, graphId, version);
-    // A limit that has been lowered since must not change the shape of a version.
     return (
-      this.#programs.get(key) ??
-      this.#keep(key, planGraph(graph, { limits: { ...this.#limits, maxNesting: Infinity } }))
+      this.#programs.get(keyOf(tenant, graphId, version)) ??
+      this.#compiled(await this.version(tenant, graphId, version))
     );
   }
 
-  /** Refuses a version that is not valid under the config as it is now. */
+  /** Refuses a version that, or one of whose children, is not valid under the config as it is now. */
   async checkStartable(tenant: string, graphId: string, version: number): Promise<void> {
     const key = keyOf(tenant, graphId, version);
     let validation = this.#validations.get(key);
     if (!validation) {
-      const { graph } = await this.version(tenant, graphId, version);
-      const { ok, diagnostics } = this.#validations.get(key) ?? this.check(tenant, graph);
+      const { graph, pins } = await this.version(tenant, graphId, version);
+      // Its children were checked against it when it was published, and neither has changed.
+      const { ok, diagnostics, plan } = checkGraph(graph, { catalog: this.#catalogOf(tenant), limits: this.#limits });
+      for (const [nodeId, pinned] of Object.entries(plan ? pins : {})) {
+        await this.checkStartable(tenant, plan?.nodes.get(nodeId)?.child?.graph ?? "", pinned);
+      }
       validation = { ok, diagnostics };
       this.#validations.set(key, validation, 1 + diagnostics.length);
     }
@@ -54,13 +58,31 @@ export class Programs {
       throw invalidGraph(`Version ${version} of "${graphId}" is not valid under the current config`, validation);
   }
 
-  check(tenant: string, graph: unknown): Validation & { plan?: Plan } {
-    return checkGraph(graph, { catalog: this.#catalogOf(tenant), limits: this.#limits });
+  /** Checks a graph against the config and the graphs that it runs, and says which of their versions it would pin. */
+  async check(tenant: string, graph: unknown): Promise<Checked> {
+    const children = new Map<string, VersionRecord | undefined>();
+    const nameOf = ({ graph, version }: GraphReference): string => `${graph} ${version}`;
+    for (const reference of referencesOf(graph).slice(0, this.#limits.maxNodes)) {
+      if (children.has(nameOf(reference))) continue;
+      children.set(nameOf(reference), await this.#store.getVersion(tenant, reference.graph, reference.version));
+    }
+    const childGraph = (reference: GraphReference): ChildInterface | undefined => {
+      const record = children.get(nameOf(reference));
+      return record && interfaceOf(this.#compiled(record).plan, record.depth);
+    };
+    const validation = checkGraph(graph, { catalog: this.#catalogOf(tenant), limits: this.#limits, childGraph });
+    const pinned = [...(validation.plan?.nodes.values() ?? [])].flatMap(({ id, child }) => {
+      const isRecursion = child?.graph === validation.plan?.graph.id && child?.version === undefined;
+      const record = child && !isRecursion && children.get(nameOf(child));
+      return record ? [{ id, record }] : [];
+    });
+    const pins = Object.fromEntries(pinned.map(({ id, record }) => [id, record.version]));
+    return { ...validation, pins, depth: Math.max(0, ...pinned.map(({ record }) => record.depth + 1)) };
   }
 
   /** Spares a version that has just been checked and published from being checked again. */
-  adopt({ tenant, id, version }: VersionRecord): void {
-    this.#validations.set(keyOf(tenant, id, version), { ok: true, diagnostics: [] }, 1);
+  adopt({ tenant, id, version, depth }: VersionRecord): void {
+    if (depth === 0) this.#validations.set(keyOf(tenant, id, version), { ok: true, diagnostics: [] }, 1);
   }
 
   async version(tenant: string, graphId: string, version?: number): Promise<VersionRecord> {
@@ -69,9 +91,19 @@ export class Programs {
     throw noSuchGraph(graphId, version);
   }
 
-  #keep(key: string, plan: Plan): Program {
-    const nodesByKey = new Map([...plan.nodes.values()].map((node) => [node.key, node]));
-    const program = { plan, nodesByKey, machine: compileMachine(plan, { requireInput: true }) };
+  #compiled({ tenant, id, version, graph, pins }: VersionRecord): Program {
+    const key = keyOf(tenant, id, version);
+    const cached = this.#programs.get(key);
+    if (cached) return cached;
+    // A limit that has been lowered since must not change the shape of a version.
+    const plan = planGraph(graph, { limits: { ...this.#limits, maxNesting: Infinity } });
+    const program: Program = {
+      plan,
+      machine: compileMachine(plan, { requireInput: true }),
+      nodesByKey: new Map([...plan.nodes.values()].map((node) => [node.key, node])),
+      // A node without a pin runs this very version.
+      versionRunBy: (nodeId) => own(pins, nodeId) ?? version,
+    };
     this.#programs.set(key, program, plan.nodes.size);
     return program;
   }

@@ -1,11 +1,14 @@
 import type { Diagnostic, Validation } from "../../schemas/diagnostic.ts";
+import type { Graph } from "../../schemas/graph.ts";
 import { isObject, type JsonObject, jsonProblem } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import type { ChildInterface } from "../nodes/kind.ts";
 import { checkDataFlow } from "./checks/data-flow.ts";
 import { checkGates } from "./checks/gates.ts";
 import { checkOutcomes } from "./checks/outcomes.ts";
 import { checkOutdating } from "./checks/outdating.ts";
 import { checkStructure } from "./checks/structure.ts";
+import { interfaceOf } from "./children.ts";
 import { graphError } from "./plan/diagnostics.ts";
 import { planGraph } from "./plan/plan.ts";
 import { readGraph } from "./plan/shape.ts";
@@ -26,7 +29,7 @@ export function checkGraph(raw: unknown, options: PlanOptions): Validation & { p
   if ((graph.maxSteps ?? 0) > maxSteps) {
     report(graphError("limit_exceeded", `maxSteps may be at most ${maxSteps} (limit maxSteps). Lower it.`));
   }
-  const plan = planGraph(graph, options, report);
+  const plan = planGraph(graph, withRecursion(graph, options), report);
   checkStructure(plan, report);
   checkOutcomes(plan, report);
   checkDataFlow(plan, report);
@@ -38,6 +41,21 @@ export function checkGraph(raw: unknown, options: PlanOptions): Validation & { p
   const warnings = [...found.values()].filter(({ severity }) => severity === "warning");
   const diagnostics = [...errors, ...warnings].slice(0, MAX_DIAGNOSTICS);
   return errors.length === 0 ? { ok: true, diagnostics, plan } : { ok: false, diagnostics };
+}
+
+/** A graph that runs itself without naming a version means the very version that is being checked. */
+function withRecursion(graph: Graph, options: PlanOptions): PlanOptions {
+  const { childGraph, limits } = options;
+  let own: ChildInterface | undefined;
+  if (!childGraph) return options;
+  return {
+    ...options,
+    childGraph(reference) {
+      if (reference.graph !== graph.id || reference.version !== undefined) return childGraph(reference);
+      own ??= interfaceOf(planGraph(graph, { limits }), 0);
+      return own;
+    },
+  };
 }
 
 /** What stops a graph from being looked at any further. */

@@ -1,5 +1,7 @@
 import type { Stage } from "../../schemas/approval.ts";
+import type { Period } from "../../schemas/calendar.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
+import type { RunError } from "../../schemas/run.ts";
 
 export interface ChatMessage {
   role: "system" | "user" | "assistant";
@@ -29,9 +31,12 @@ export interface ToolTask {
   policy: AttemptPolicy;
 }
 
-export interface ToolOutput {
-  result: Json;
-}
+export type ToolOutput = {
+  /** Left out by a command that has none. */
+  result?: Json;
+  update?: JsonObject;
+  goto?: string;
+};
 
 export interface ModelTask {
   kind: "model";
@@ -82,5 +87,35 @@ export interface ApprovalOutput {
   grants: Grant[];
 }
 
+/** Waits for one of the signals, or else until a moment or for a period. */
+export interface WaitTask {
+  kind: "wait";
+  signals: string[];
+  moment?: number;
+  period?: Period;
+  timeZone?: string;
+}
+
+export interface WaitOutput {
+  signal?: string;
+  payload?: Json;
+}
+
+/** Runs the node's child graph once for each item. */
+export interface ChildrenTask {
+  kind: "children";
+  items: Json[];
+  concurrency: number;
+  /** Whether a child's failure is a result like any other. */
+  collects: boolean;
+}
+
+export type ChildResult = { ok: true; outcome: string; output: Json } | { ok: false; error: RunError };
+
+export interface ChildrenOutput {
+  /** In the order of the items. */
+  results: ChildResult[];
+}
+
 /** Work that a node hands to the engine and then waits for. It is plain data, and is stored with the run. */
-export type Task = ToolTask | ModelTask | ApprovalTask;
+export type Task = ToolTask | ModelTask | ApprovalTask | WaitTask | ChildrenTask;

@@ -21,6 +21,7 @@ export const end: NodeKind<z.infer<typeof config>> = {
     const outcome = config.outcome ?? site.id;
     return {
       outcomes: [],
+      outputType: output.type,
       succeeds: config.success ?? true,
       work: {
         mode: "instant",

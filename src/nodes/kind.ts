@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Graph, GraphEdge } from "../../schemas/graph.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
+import type { SchemaCheck } from "../expressions/json-schema.ts";
 import type { Template, Variables } from "../expressions/types.ts";
 import type { Gate, Grant, Task } from "./activity.ts";
 import type { Catalog } from "./catalog.ts";
@@ -19,8 +20,24 @@ export interface NodeKind<Config = unknown> {
   boundary?: "start" | "end";
   /** The types that this node gives to fields, for a graph that has no `stateSchema`. */
   impliedFields?(config: Config, graph: Graph): [name: string, schema: JsonSchema][];
+  /** The graph that such a node runs. */
+  reference?(config: Config): GraphReference;
   /** Checks one node and says how it behaves. Its behaviour at run time must not depend on `site.catalog`. */
   plan(config: Config, site: NodeSite): NodePlan;
+}
+
+export interface GraphReference {
+  graph: string;
+  version?: number;
+}
+
+/** A graph as its parents see it. */
+export interface ChildInterface {
+  input: JsonSchema;
+  /** The type of each end's output. */
+  outputs: JsonSchema[];
+  /** How many levels of graphs it has below it. */
+  depth: number;
 }
 
 export type Reducer = "replace" | "append" | "merge" | "sum" | "messages";
@@ -41,13 +58,15 @@ export interface NodeSite {
   children: readonly PlannedChild[];
   /** Undefined when the graph is only being compiled. */
   catalog: Catalog | undefined;
-  /** `place` names the config key, for messages. */
-  template(value: Json, place: string): Template;
+  /** `place` names the config key, for messages. `locals` are variables of this template alone. */
+  template(value: Json, place: string, locals?: Record<string, JsonSchema>): Template;
   text(value: string, place: string): Template;
   /** Undefined if the graph's state has no such field. */
   field(name: string): FieldInfo | undefined;
   /** Declares that a value of this type may be written to a field. */
   write(field: string, type: JsonSchema, place: string): Write;
+  /** Undefined if it is not known, which has then been reported. */
+  childGraph(id: string, version: number | undefined): ChildInterface | undefined;
   error(code: string, message: string): void;
   warn(code: string, message: string): void;
 }
@@ -83,8 +102,16 @@ export interface NodePlan {
   gate?: Gate & { title?: Template; description?: Template };
   /** For an end: whether it counts toward a join. */
   succeeds?: boolean;
+  /** For an end: the type of its output. */
+  outputType?: JsonSchema;
+  /** The signals that it can take. */
+  signals?: { name: string; check: SchemaCheck }[];
+  /** The graph that it runs, and the input for one item. */
+  child?: GraphReference & { input(variables: Variables, item: Json, index: number): JsonObject };
   /** The node picks among its success edges, so several may be unconditional. */
   choosesEdge?: boolean;
+  /** The edge that it picks is taken whatever its condition says. */
+  overridesConditions?: boolean;
   /** The node exists to pick an edge, so a cycle of such nodes does no work. */
   onlyRoutes?: boolean;
 }
@@ -125,6 +152,8 @@ export interface Completion {
   updates?: JsonObject;
   /** Indexes of the only edges that may be taken. */
   choice?: number[];
+  /** The first of `choice` is taken without its condition being tested. */
+  forced?: boolean;
   /** Given after `updates` are written. */
   grants?: Grant[];
   /** What an end reports. */

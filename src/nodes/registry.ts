@@ -3,13 +3,29 @@ import { end } from "./end.ts";
 import { group } from "./group.ts";
 import type { NodeKind } from "./kind.ts";
 import { llm } from "./llm.ts";
+import { map } from "./map.ts";
 import { parallel } from "./parallel.ts";
 import { router } from "./router.ts";
 import { set } from "./set.ts";
 import { start } from "./start.ts";
+import { subgraph } from "./subgraph.ts";
 import { tool } from "./tool.ts";
+import { wait } from "./wait.ts";
 
-export const NODE_KINDS: readonly NodeKind[] = [start, end, set, router, tool, llm, approval, group, parallel];
+export const NODE_KINDS: readonly NodeKind[] = [
+  start,
+  end,
+  set,
+  router,
+  tool,
+  llm,
+  approval,
+  wait,
+  group,
+  parallel,
+  subgraph,
+  map,
+];
 
 /** Each kind under its type and under each alias. */
 export const KINDS_BY_TYPE: ReadonlyMap<string, NodeKind> = new Map(

@@ -6,6 +6,7 @@ import type { ToolOutput } from "./activity.ts";
 import { attemptPolicy, attemptsConfig } from "./attempts.ts";
 import type { ToolInfo } from "./catalog.ts";
 import type { NodeKind, NodeSite } from "./kind.ts";
+import { NodeError } from "./node-error.ts";
 
 const config = z.strictObject({
   tool: z.string().min(1).describe("The name of one of the operator's tools."),
@@ -25,21 +26,42 @@ export const tool: NodeKind<z.infer<typeof config>> = {
     const info = findTool(config.tool, site);
     if (info) checkArguments(config.args ?? {}, args.type, info, site);
     const policy = attemptPolicy(config);
+    const saved = saveAs ? [site.write(saveAs, info?.output ?? {}, "saveAs")] : [];
+    const commanded = (info?.writes ?? []).map((field) => site.write(field, {}, `tool (writes of "${config.tool}")`));
+    // Without the operator's config there is no telling, and the graph is only being compiled.
+    const returnsCommands = !site.catalog || info?.writes !== undefined;
     return {
       outcomes: [
-        { name: "done", writes: saveAs ? [site.write(saveAs, info?.output ?? {}, "saveAs")] : [] },
+        { name: "done", writes: [...saved, ...commanded] },
         { name: "error", optional: true },
       ],
       call: { tool: config.tool, args },
+      choosesEdge: returnsCommands,
+      overridesConditions: returnsCommands,
       work: {
         mode: "invoked",
         actor: "tool",
         start: (variables) => ({ kind: "tool", tool: config.tool, args: args.render(variables) as JsonObject, policy }),
-        finish: ({ result }: ToolOutput) => ({ outcome: "done", updates: saveAs ? { [saveAs]: result } : {} }),
+        finish: ({ result, update, goto }: ToolOutput) => ({
+          outcome: "done",
+          updates: { ...update, ...(saveAs && result !== undefined && { [saveAs]: result }) },
+          ...(goto !== undefined && { choice: [edgeTo(goto, site.edges)], forced: true }),
+        }),
       },
     };
   },
 };
+
+function edgeTo(target: string, edges: NodeSite["edges"]): number {
+  const declared = edges.filter(({ on = "done" }) => on === "done");
+  const edge = declared.find((edge) => edge.target === target);
+  if (edge) return edge.index;
+  const targets = declared.map((edge) => `"${edge.target}"`).join(", ");
+  throw new NodeError(
+    "invalid_goto",
+    `The tool asked to go to "${target}", and its node has edges only to ${targets}.`,
+  );
+}
 
 function findTool(name: string, site: NodeSite): ToolInfo | undefined {
   const info = site.catalog?.tools.get(name);

@@ -1,11 +1,13 @@
 import type { ParsedTool } from "../../schemas/config.ts";
 import { durationMs } from "../../schemas/duration.ts";
+import { isObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import { foldName } from "../../schemas/principal.ts";
 import type { Tool } from "../engine/ports/calls.ts";
 import type { TypeScope } from "../expressions/types.ts";
 import { compileRules } from "./approval-rules.ts";
-import { failureOfThrown } from "./errors.ts";
+import { type CommandOptions, isCommand } from "./command.ts";
+import { failureOfThrown, invalidResult } from "./errors.ts";
 import { compileInput } from "./schema/input.ts";
 import { compileOutput } from "./schema/output.ts";
 
@@ -37,10 +39,31 @@ export function assembleTool(spec: ToolSpec, limits: Limits, caller: (scope: Typ
       }
       try {
         const result = await attempt(structuredClone(args), context);
-        return result.kind === "ok" ? check(result.value) : result;
+        if (result.kind !== "ok") return result;
+        const { value } = result;
+        if (!isCommand(value)) return check(value);
+        const problem = commandProblem(spec, value);
+        if (problem) return invalidResult(`The command that "${name}" returned ${problem}`);
+        const checked = value.result === undefined ? ({ kind: "ok", value: undefined } as const) : check(value.result);
+        return { ...checked, command: { update: value.update ?? {}, goto: value.goto } };
       } catch (error) {
         return failureOfThrown(error, context.signal);
       }
     },
   };
+}
+
+/** The proof has relied on what the tool declares, so nothing else may be written. */
+function commandProblem(
+  { writes }: ToolSpec,
+  { update = {}, goto, result: _result, ...rest }: CommandOptions,
+): string | undefined {
+  const [unknown] = Object.keys(rest);
+  if (unknown) return `has the unknown key "${unknown}". It takes update, goto and result.`;
+  if (!writes) return "is refused, since the tool declares no writes. Add writes to it, even if empty.";
+  if (!isObject(update) || !(goto === undefined || typeof goto === "string")) {
+    return "needs an object as its update and a node's id as its goto.";
+  }
+  const undeclared = Object.keys(update).find((field) => !writes.includes(field));
+  return undeclared === undefined ? undefined : `updates "${undeclared}", which is not among the tool's writes.`;
 }

@@ -86,3 +86,76 @@ export function refundTool(overrides = {}) {
     ...overrides,
   });
 }
+
+/** A lane with one node, `id`, that leads to its end. */
+export function stepLane(id, type, config, parent = "all") {
+  const lane = `${id}Lane`;
+  return {
+    nodes: [node(lane, "group", {}, parent), node(id, type, config, lane), node(`${id}End`, "end", {}, lane)],
+    edges: edges(`${id} -> ${id}End`),
+  };
+}
+
+/** A lane that succeeds if a manager approves. */
+export function gateLane(id, config = {}) {
+  const lane = stepLane(id, "approval", { role: "manager", ...config });
+  lane.nodes.push(node(`${id}No`, "end", { success: false }, `${id}Lane`));
+  lane.edges.push(edge(`${id}.rejected -> ${id}No`));
+  return lane;
+}
+
+/** A graph of lanes that ends as `joined`, `unmet` or `late`. `next` is a node to run after the join. */
+export function lanes(parts, { stateSchema = undefined, next = undefined, ...config } = {}) {
+  return {
+    id: "lanes",
+    stateSchema,
+    nodes: [
+      node("all", "parallel", config),
+      ...parts.flatMap((part) => part.nodes),
+      ...(next ? [next] : []),
+      ...["joined", "unmet", ...(config.timeout ? ["late"] : [])].map((id) => node(id, "end")),
+    ],
+    edges: edges(
+      ...parts.flatMap((part) => part.edges),
+      ...(next ? [`all -> ${next.id}`, `${next.id} -> joined`] : ["all -> joined"]),
+      "all.unmet -> unmet",
+      ...(config.timeout ? ["all.timeout -> late"] : []),
+    ),
+  };
+}
+
+/** A child graph that pays one amount, after a manager's approval if it is above 100, and outputs it. */
+export function lineGraph() {
+  const graph = refundGraph();
+  graph.nodes[3].config.output = "{{ amount }}";
+  return { ...graph, id: "line" };
+}
+
+/** Runs `line` for each of `amounts`, into `results`. */
+export function mapGraph(config = {}) {
+  const input = { orderId: "L{{ index }}", amount: "{{ item }}" };
+  const fields = [field("amounts", "array", { required: true }), field("results", "array")];
+  return chain(
+    "batch",
+    fields,
+    node("each", "map", { graph: "line", items: "{{ amounts }}", input, saveAs: "results", ...config }),
+  );
+}
+
+/** Runs another graph on its own order, and outputs what that does. */
+export function parentGraph(id, child, config = {}) {
+  const fields = [...ORDER_FIELDS, field("result", "number")];
+  const graph = chain(
+    id,
+    fields,
+    node("child", "subgraph", { graph: child, input: PAY_ARGS, saveAs: "result", ...config }),
+  );
+  graph.nodes.at(-1).config = { output: "{{ result }}" };
+  return graph;
+}
+
+/** Gives a node an error edge to an end, `handled`, that outputs the error. */
+export function withErrorEdge(graph, nodeId) {
+  const handled = node("handled", "end", { output: "{{ error }}" });
+  return { ...graph, nodes: [...graph.nodes, handled], edges: [...graph.edges, edge(`${nodeId}.error -> handled`)] };
+}

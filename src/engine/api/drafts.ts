@@ -9,8 +9,8 @@ import { accept, acceptId, type Door, paged, timestamp } from "./door.ts";
 export function draftsApi(door: Door): Api["drafts"] {
   const { actor, store } = door;
   const { tenant } = actor;
-  const view = ({ id, revision, graph, updatedBy, updatedAt }: DraftRecord): Draft => {
-    const { ok, diagnostics } = door.programs.check(tenant, graph);
+  const view = async ({ id, revision, graph, updatedBy, updatedAt }: DraftRecord): Promise<Draft> => {
+    const { ok, diagnostics } = await door.programs.check(tenant, graph);
     return { id, revision, graph, updatedBy, updatedAt, ok, diagnostics };
   };
   const find = async (id: string): Promise<DraftRecord> => {

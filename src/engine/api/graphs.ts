@@ -23,7 +23,7 @@ export function graphsApi(door: Door): Api["graphs"] {
     },
     async validate(graph) {
       demand(actor, "validate graphs", "designer");
-      const { ok, diagnostics } = programs.check(tenant, privateCopy(door, graph));
+      const { ok, diagnostics } = await programs.check(tenant, privateCopy(door, graph));
       return { ok, diagnostics };
     },
     async list(query = {}) {
@@ -40,7 +40,7 @@ export function graphsApi(door: Door): Api["graphs"] {
       mayRead();
       const number = parseOrRefuse(z.number().int().optional(), version, "version");
       const record = await programs.version(tenant, acceptId(id, "graph id"), number);
-      return { ...summaryOf(record), graph: record.graph };
+      return { ...summaryOf(record), graph: record.graph, pins: record.pins };
     },
     async versions(id, query = {}) {
       mayRead();
@@ -57,12 +57,11 @@ export function graphsApi(door: Door): Api["graphs"] {
 export async function publish(door: Door, raw: unknown, also?: Pick<Change, "settings">): Promise<Published> {
   const { actor, store, programs } = door;
   const { tenant } = actor;
-  const validation = programs.check(tenant, privateCopy(door, raw));
+  const validation = await programs.check(tenant, privateCopy(door, raw));
   if (!validation.plan) throw invalidGraph("The graph cannot be published", validation);
   const { version: _given, ...graph } = validation.plan.graph;
   const { id } = graph;
-  const { diagnostics } = validation;
-  const pins = {};
+  const { diagnostics, pins, depth } = validation;
   const digest = digestOf({ content: contentOf(graph), pins });
   return untilCommitted(async () => {
     const [current] = await store.listVersions(tenant, id, { limit: 1 });
@@ -72,7 +71,17 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "set
     }
     const version = (current?.version ?? 0) + 1;
     const publishedAt = timestamp(door);
-    const record: VersionRecord = { tenant, id, version, digest, graph, pins, publishedBy: actor.user, publishedAt };
+    const record: VersionRecord = {
+      tenant,
+      id,
+      version,
+      digest,
+      graph,
+      pins,
+      depth,
+      publishedBy: actor.user,
+      publishedAt,
+    };
     const event = { event: "graph_published", graphId: id, version, digest };
     const entry = adminEntry(actor, publishedAt, event, { [rowName("version", `${id}@${version}`)]: record });
     if ((await store.commit({ ...also, versions: [record], history: [entry] })) === "conflict") return undefined;

@@ -1,10 +1,11 @@
 import { z } from "zod";
-import type { Api, WaitOptions } from "../../../schemas/api.ts";
+import type { Api, OnceOptions, WaitOptions } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import type { JsonObject } from "../../../schemas/json.ts";
+import { type JsonObject, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import {
+  continueRunSchema,
   type Run,
   type RunSummary,
   retryRunSchema,
@@ -35,11 +36,7 @@ export function runsApi(door: Door): Api["runs"] {
       demand(actor, "start runs", "requester", "operator");
       const options = acceptOptions(given);
       const request = accept(door, startRunSchema, start, "run");
-      const { idempotencyKey } = options;
-      const once = idempotencyKey
-        ? { key: digestOf(["start", actor.user, idempotencyKey]), fingerprint: digestOf(request) }
-        : undefined;
-      return answer(await startRun(door, request, once), options);
+      return answer(await startRun(door, request, onceOf(options, ["start", actor.user], request)), options);
     },
     async get(id, given) {
       const options = acceptOptions(given);
@@ -84,16 +81,46 @@ export function runsApi(door: Door): Api["runs"] {
       demand(actor, "retry runs", "operator");
       const options = acceptOptions(given);
       const command = { type: "retry", by: actor, ...accept(door, retryRunSchema, retry, "retry") } as const;
+      const { rootId } = addressOf(record);
+      if (rootId !== id) {
+        throw new CountersignError(
+          "wrong_status",
+          `A child run goes on only with its parents. Retry the run ${rootId}.`,
+        );
+      }
+      return answer((await executor.submit(addressOf(record), command)).run, options);
+    },
+    async signal(id, name, given = {}, givenOptions = undefined) {
+      const record = await findRun(door, id);
+      demand(actor, "signal runs", "operator");
+      const options = acceptOptions(givenOptions);
+      const payload = accept(door, jsonValue, given, "payload");
+      const once = onceOf(options, ["signal", id, name], payload);
+      const command = { type: "signal", by: actor, name: acceptId(name, "signal's name"), payload } as const;
+      return answer((await executor.submit(addressOf(record), command, once)).run, options);
+    },
+    async continue(id, which = {}, given = undefined) {
+      const record = await findRun(door, id);
+      demand(actor, "continue runs", "operator");
+      const options = acceptOptions(given);
+      const command = { type: "continue", by: actor, ...accept(door, continueRunSchema, which, "continue") } as const;
       return answer((await executor.submit(addressOf(record), command)).run, options);
     },
   };
+}
+
+/** A key is good within its scope, and only for the same content. */
+function onceOf({ idempotencyKey }: OnceOptions, scope: unknown[], content: unknown): Once | undefined {
+  return idempotencyKey ? { key: digestOf([...scope, idempotencyKey]), fingerprint: digestOf(content) } : undefined;
 }
 
 /** Starts a run as the door's actor. A repeat gets the first run back, whatever has become of the graph since. */
 export async function startRun(door: Door, start: StartRun, once: Once | undefined): Promise<RunState> {
   const { actor, store, programs, executor } = door;
   const { tenant } = actor;
-  const { graph: graphId, input = {}, context = {}, threadId = null } = start;
+  const { graph: graphId, input = {}, context = {}, threadId = null, pauseBefore = [], pauseAfter = [] } = start;
+  const breakpoints =
+    pauseBefore.length + pauseAfter.length > 0 ? { before: pauseBefore, after: pauseAfter } : undefined;
   const current = await store.currentVersion(tenant, graphId);
   if (current === undefined) throw noSuchGraph(graphId);
   const graphVersion = start.version ?? current;
@@ -102,7 +129,7 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
     await programs.checkStartable(tenant, graphId, graphVersion);
   }
   const runId = door.newId("run", door.clock.now());
-  const command = { type: "start", by: actor, graphId, graphVersion, input, context, threadId } as const;
+  const command = { type: "start", by: actor, graphId, graphVersion, input, context, threadId, breakpoints } as const;
   return (await executor.submit({ tenant, runId, rootId: runId }, command, once)).run;
 }
 
@@ -135,5 +162,6 @@ function summaryOf({ tenant: _tenant, lineage: _lineage, ...summary }: RunRecord
 function viewOf({ record, document }: RunState): Run {
   const { state, result } = document.snapshot.context;
   const output = record.status === "completed" ? (result?.output ?? null) : null;
-  return structuredClone({ ...summaryOf(record), state, output, unknownCalls: document.unknownCalls });
+  const unknownCalls = document.unknownCalls.map(({ via: _via, ...call }) => call);
+  return structuredClone({ ...summaryOf(record), state, output, unknownCalls });
 }

@@ -33,6 +33,9 @@ export interface ToolContext {
   context?: JsonObject;
 }
 
+/** `command` is there if the tool returned one; `value` is then its result, if it has any. */
+export type ToolAnswer = CallResult<unknown> & { command?: { update: JsonObject; goto?: string } };
+
 export interface Tool extends ToolInfo {
   /** Folded names of the tenants that may use it. Undefined: all. */
   tenants?: string[];
@@ -42,7 +45,7 @@ export interface Tool extends ToolInfo {
   /** Checks arguments and applies the schema's defaults, without changing its input. Deterministic. */
   finalArgs(args: JsonObject): { ok: true; args: JsonObject } | { ok: false; message: string };
   /** Makes one attempt with final arguments, which it does not parse again. Never rejects. */
-  call(args: JsonObject, context: ToolContext): Promise<CallResult<unknown>>;
+  call(args: JsonObject, context: ToolContext): Promise<ToolAnswer>;
 }
 
 export type ModelReply = {

@@ -75,6 +75,8 @@ export interface VersionRecord extends VersionSummary {
   graph: Graph;
   /** The version of each child graph, by the id of the node that runs it. */
   pins: Record<string, number>;
+  /** How many levels of graphs it has below it, not counting itself. */
+  depth: number;
 }
 
 export interface DraftRecord {

@@ -1,9 +1,10 @@
+import { CountersignError } from "../../../schemas/errors.ts";
 import { audienceOf } from "../actor.ts";
 import type { EffectRecord, HistoryEntry, Receipt, RequestRecord } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
+import type { Stepped } from "../step/conclude.ts";
 import type { Call, RunState } from "../step/document.ts";
 import { effectId, effectsOf } from "../step/effects.ts";
-import type { Stepped } from "../step/step.ts";
 import { dueCheckpoint, type LoadedRun } from "./documents.ts";
 import { entryOf } from "./history.ts";
 
@@ -26,38 +27,47 @@ export interface Committed {
 /** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
 export class Batch {
   readonly receipts: Receipt[] = [];
-  /** Effects that fell due but that no run is owed. */
-  readonly strayEffectIds: string[] = [];
   readonly #runs = new Map<string, { before: LoadedRun | undefined; now: LoadedRun }>();
   readonly #history: HistoryEntry[] = [];
   readonly #requests = new Map<string, RequestRecord>();
   readonly #sent = new Map<string, Omit<SentCall, "effect">>();
+  readonly #loaded = new Map<string, LoadedRun>();
+  readonly #read: (id: string) => Promise<LoadedRun | undefined>;
+
+  constructor(read: (id: string) => Promise<LoadedRun | undefined>) {
+    this.#read = read;
+  }
 
   get sentCount(): number {
     return this.#sent.size;
   }
 
-  run(id: string): LoadedRun | undefined {
-    return this.#runs.get(id)?.now;
+  /** A run with this batch's steps applied. */
+  async load(id: string): Promise<LoadedRun> {
+    const stepped = this.#runs.get(id)?.now;
+    const run = stepped ?? this.#loaded.get(id) ?? (await this.#read(id));
+    if (!run) throw new CountersignError("not_found", `There is no run "${id}".`);
+    if (!stepped) this.#loaded.set(id, run);
+    return run;
   }
 
-  add(before: LoadedRun | undefined, stepped: Stepped): LoadedRun {
+  add(stepped: Stepped): void {
+    const before = this.#runs.get(stepped.record.id)?.now ?? this.#loaded.get(stepped.record.id);
     const { record, document } = stepped;
     const { tenant, lineage } = record;
     const requests = stepped.requests.map((request) => ({ tenant, lineage, audience: audienceOf(request), request }));
     const entry = entryOf(before?.document, stepped, requests);
     const { steps, bytes } = before?.backlog ?? { steps: 0, bytes: 0 };
     const now = { record, document, backlog: { steps: steps + 1, bytes: bytes + entry.body.length } };
-    this.#runs.set(record.id, { before: this.#runs.has(record.id) ? this.#runs.get(record.id)?.before : before, now });
+    this.#runs.set(record.id, { before: this.#loaded.get(record.id), now });
     this.#history.push(entry);
     for (const row of requests) this.#requests.set(row.request.id, row);
     for (const { token, call } of stepped.sent) this.#sent.set(effectId(record.id, token, call), { call, run: now });
-    return now;
   }
 
   /** Undefined if there is nothing to write. */
   finish(): { change: Change; committed: Committed } | undefined {
-    if (this.#history.length + this.strayEffectIds.length + this.receipts.length === 0) return undefined;
+    if (this.#history.length + this.receipts.length === 0) return undefined;
     const committed: Committed = { runs: [], sent: [], added: [], removedIds: [] };
     const change = { runs: [], checkpoints: [], putEffects: [] } as Required<
       Pick<Change, "runs" | "checkpoints" | "putEffects">
@@ -78,8 +88,7 @@ export class Batch {
       }
       committed.removedIds.push(...owedBefore.keys());
     }
-    const added = new Set(change.putEffects.map(({ id }) => id));
-    const removeEffects = [...committed.removedIds, ...this.strayEffectIds.filter((id) => !added.has(id))];
+    const removeEffects = committed.removedIds;
     const requests = [...this.#requests.values()];
     return {
       change: { ...change, history: this.#history, requests, removeEffects, receipts: this.receipts },

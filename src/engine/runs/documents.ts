@@ -13,7 +13,9 @@ export interface LoadedRun extends RunState {
 }
 
 const MIN_STEPS_PER_CHECKPOINT = 32;
-const CACHE_BYTES = 8 * 1024 * 1024;
+/** Room for one run at its limits, and for at most a thousand small ones. */
+const CACHE_BYTES = 64 * 1024 * 1024;
+const MIN_CACHED_BYTES = 64 * 1024;
 
 /**
  * Loads runs: from the latest checkpoint and the steps after it, or from memory. The run's row is read every time, so
@@ -57,7 +59,7 @@ export class Documents {
 
   /** Only for runs as they have been committed. */
   remember(run: LoadedRun): void {
-    this.#cache.set(run.record.id, run, bytesOf(run.document));
+    this.#cache.set(run.record.id, run, Math.max(MIN_CACHED_BYTES, bytesOf(run.document)));
   }
 }
 

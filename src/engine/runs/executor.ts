@@ -2,10 +2,8 @@ import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
 import type { Command } from "../step/command.ts";
-import { effectsOf } from "../step/effects.ts";
-import { firstStep, type Stepped, step } from "../step/step.ts";
-import type { Surroundings } from "../step/working-run.ts";
 import { Batch, type Committed } from "./batch.ts";
+import { cascade, type Slots } from "./cascade.ts";
 import type { LoadedRun } from "./documents.ts";
 
 export interface Address {
@@ -26,11 +24,7 @@ export interface Outcome {
 }
 
 /** What the executor needs of the worker. */
-export interface Dispatcher {
-  /** How many more calls it can take. */
-  freeSlots(): number;
-  /** Sets slots aside while the steps that use them are being committed; a negative count frees them. */
-  reserve(count: number): void;
+export interface Dispatcher extends Slots {
   committed(committed: Committed): void;
 }
 
@@ -92,7 +86,7 @@ export class Executor {
 
   async #commitAll(submissions: Submission[]): Promise<void> {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
-      const batch = new Batch();
+      const batch = new Batch((id) => this.#core.documents.load(submissions[0]?.address.tenant ?? "", id));
       const answers: (() => void)[] = [];
       for (const submission of submissions) {
         try {
@@ -129,25 +123,13 @@ export class Executor {
   async #apply(batch: Batch, { address, command, once }: Submission): Promise<Outcome> {
     const { tenant, runId } = address;
     const repeated = once && (await this.#repeatOf(batch, tenant, once));
-    if (repeated) return { run: await this.#load(batch, tenant, repeated), requests: [] };
+    if (repeated) return { run: await batch.load(repeated), requests: [] };
 
-    let before: LoadedRun | undefined;
-    let stepped: Stepped | undefined;
-    if (command.type === "start") {
-      const program = await this.#core.programs.get(tenant, command.graphId, command.graphVersion);
-      stepped = firstStep(program, runId, command, this.#surroundings(tenant));
-    } else {
-      before = await this.#load(batch, tenant, runId);
-      const program = await this.#core.programs.get(tenant, before.record.graphId, before.record.graphVersion);
-      stepped = step(program, before, command, this.#surroundings(tenant));
-    }
-    const sentBefore = batch.sentCount;
-    const run = stepped ? batch.add(before, stepped) : (before as LoadedRun);
-    this.#dispatcher.reserve(batch.sentCount - sentBefore);
+    const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command });
+    for (const stepped of steps) batch.add(stepped);
+    const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
-    if (command.type === "wake" && !stepped && !effectsOf(run).has(command.effectId))
-      batch.strayEffectIds.push(command.effectId);
-    return { run, requests: stepped?.requests ?? [] };
+    return { run, requests: steps[0]?.requests ?? [] };
   }
 
   /** The run that an earlier command with this key went to. */
@@ -156,23 +138,5 @@ export class Executor {
       batch.receipts.find((receipt) => receipt.key === key) ?? (await this.#core.store.getReceipt(tenant, key));
     if (!receipt || receipt.fingerprint === fingerprint) return receipt?.runId;
     throw new CountersignError("idempotency_mismatch", "This idempotency key was used for a different request.");
-  }
-
-  async #load(batch: Batch, tenant: string, runId: string): Promise<LoadedRun> {
-    const run = batch.run(runId) ?? (await this.#core.documents.load(tenant, runId));
-    if (!run) throw new CountersignError("not_found", `There is no run "${runId}".`);
-    return run;
-  }
-
-  #surroundings(tenant: string): Surroundings {
-    const { clock, newId, catalogOf, limits } = this.#core;
-    const now = clock.now();
-    return {
-      now,
-      newId: (prefix) => newId(prefix, now),
-      catalog: catalogOf(tenant),
-      limits,
-      slots: this.#dispatcher.freeSlots(),
-    };
   }
 }

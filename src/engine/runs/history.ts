@@ -2,8 +2,8 @@ import type { TraceEvent } from "../../../schemas/run.ts";
 import { rowName, rowSeal } from "../audit/seal.ts";
 import type { HistoryEntry, RequestRecord } from "../ports/records.ts";
 import type { Store } from "../ports/store.ts";
+import type { Stepped } from "../step/conclude.ts";
 import type { RunDocument } from "../step/document.ts";
-import type { Stepped } from "../step/step.ts";
 import type { Trace } from "../step/working-run.ts";
 import { diff, type Edit } from "./patch.ts";
 

@@ -3,7 +3,9 @@ import type { PlannedNode } from "../../graph/plan/types.ts";
 import type { InvokedWork } from "../../nodes/kind.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import { abandonCall, queueCall } from "./calls.ts";
+import { queueChildren, stopChildren } from "./children.ts";
 import { closeRequest, openGateRequest } from "./requests.ts";
+import { startWait } from "./waits.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** Begins an invoked node's task. It is worked out from the context as it was when the node was entered. */
@@ -11,7 +13,9 @@ export function startTask(run: WorkingRun, node: PlannedNode, onEntry: MachineCo
   const visit = visitOf(onEntry, node);
   const started = attempt(() => {
     const task = (node.work as InvokedWork).start(variablesOf(onEntry, visit?.error), onEntry.state);
-    if (task.kind !== "approval") queueCall(run, node, task, visit?.grants ?? []);
+    if (task.kind === "wait") startWait(run, node, task);
+    else if (task.kind === "children") queueChildren(run, node, task);
+    else if (task.kind !== "approval") queueCall(run, node, task, visit?.grants ?? []);
     else if (run.failure) run.add({ kind: "stalled", nodeId: node.id });
     else openGateRequest(run, node, task.gate);
   });
@@ -23,6 +27,7 @@ export function stopActivity(run: WorkingRun, token: string, reason: string): vo
   const activity = run.activity(token);
   if (activity?.kind === "call") abandonCall(run, token, activity, reason);
   else if (activity?.kind === "request") closeRequest(run, token, activity, "withdrawn", reason);
+  else if (activity?.kind === "children") stopChildren(run, token, activity, "cancel");
   run.remove(token);
 }
 
@@ -36,6 +41,6 @@ export function suspendActivities(run: WorkingRun): void {
     } else if (activity.kind === "request") {
       closeRequest(run, token, activity, "withdrawn", reason);
       if (activity.forCall) run.remove(token);
-    }
+    } else if (activity.kind === "children") stopChildren(run, token, activity, "suspend");
   }
 }

@@ -3,14 +3,25 @@ import type { Actor } from "../actor.ts";
 import { stopActivity } from "./activities.ts";
 import type { WorkingRun } from "./working-run.ts";
 
-export function cancel(run: WorkingRun, by: Actor): void {
+/** Without `by`, the run's parent has stopped wanting it, and a run that has ended meanwhile is left as it is. */
+export function cancel(run: WorkingRun, by: Actor | undefined): void {
   if (run.cancelled || run.context.result) {
-    throw new CountersignError(
-      "wrong_status",
-      `This run has already ${run.cancelled ? "been cancelled" : "reached its end"}.`,
-    );
+    if (!by) return;
+    const ended = run.cancelled ? "been cancelled" : "reached its end";
+    throw new CountersignError("wrong_status", `This run has already ${ended}.`);
   }
   run.cancelled = true;
   for (const token of Object.keys(run.activities)) stopActivity(run, token, "the run was cancelled");
-  run.trace.push({ event: "run_cancelled", user: by.user, credential: by.credential });
+  run.trace.push({
+    event: "run_cancelled",
+    user: by?.user,
+    credential: by?.credential ?? `run:${run.record.parentId}`,
+  });
+}
+
+/** The run's parent has failed. The run fails with it, so that retrying the parent takes it up where it stands. */
+export function suspend(run: WorkingRun): void {
+  if (run.cancelled || run.context.result) return;
+  const message = `Its parent ${run.record.parentId} has failed. Retrying that resumes this run.`;
+  run.fail({ code: "parent_failed", message, nodeId: run.record.currentNodes[0] ?? "" });
 }

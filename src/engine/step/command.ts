@@ -1,16 +1,25 @@
 import type { Decide } from "../../../schemas/approval.ts";
-import type { JsonObject } from "../../../schemas/json.ts";
-import type { RetryRun } from "../../../schemas/run.ts";
+import type { Json, JsonObject } from "../../../schemas/json.ts";
+import type { RetryRun, RunError, UnknownCall } from "../../../schemas/run.ts";
+import type { Breakpoints, MachineContext } from "../../graph/compile/context.ts";
 import type { ToolOutput } from "../../nodes/activity.ts";
 import type { Actor } from "../actor.ts";
 import type { CallResult, ModelReply } from "../ports/calls.ts";
+import type { Child } from "./document.ts";
 
 /** Everything that can happen to a run. */
 export type Command =
   | Start
   | { type: "decide"; by: Actor; requestId: string; decision: Decide }
-  | { type: "cancel"; by: Actor }
+  /** Without `by`, it comes from the run's parent. */
+  | { type: "cancel"; by?: Actor }
   | ({ type: "retry"; by: Actor } & RetryRun)
+  | { type: "signal"; by: Actor; name: string; payload: Json }
+  | { type: "continue"; by: Actor; nodeId?: string }
+  /** The run's parent has failed, so it must stand still until that is retried. */
+  | { type: "suspend" }
+  | PassedOnRetry
+  | ChildReport
   /** An effect has fallen due. */
   | { type: "wake"; effectId: string; token: string }
   | { type: "result"; effectId: string; token: string; result: CallResult<ToolOutput | ModelReply> };
@@ -23,4 +32,33 @@ export interface Start {
   input: JsonObject;
   context: JsonObject;
   threadId: string | null;
+  breakpoints?: Breakpoints;
+  parent?: { lineage: string[]; nodeId: string };
+}
+
+/** A parent's retry, as far as it concerns one child. */
+export interface PassedOnRetry {
+  type: "parentRetried";
+  by: Actor;
+  /** What the operator has said of one unknown call. */
+  resolution?: RetryRun;
+  resumes: boolean;
+}
+
+/** What a child tells its parent whenever any of it changes. */
+export interface ChildReport {
+  type: "report";
+  childId: string;
+  nodeId: string;
+  status: Child["status"];
+  result: MachineContext["result"];
+  error: RunError | null;
+  unknownCalls: UnknownCall[];
+  atRisk: boolean;
+}
+
+/** A command from one run to its parent or to a child. */
+export interface Message {
+  runId: string;
+  command: Command;
 }

@@ -1,8 +1,8 @@
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
-import type { JsonObject } from "../../../schemas/json.ts";
+import type { Json, JsonObject } from "../../../schemas/json.ts";
 import type { RunError, RunStatus, UnknownCall } from "../../../schemas/run.ts";
 import type { MachineContext } from "../../graph/compile/context.ts";
-import type { Gate, Grant, ModelTask, ToolTask } from "../../nodes/activity.ts";
+import type { ChildResult, ChildrenTask, Gate, Grant, ModelTask, ToolTask } from "../../nodes/activity.ts";
 import type { RunRecord } from "../ports/records.ts";
 
 /** All that a step needs to know of a run. It is never changed in place, and history stores its differences. */
@@ -14,7 +14,10 @@ export interface RunDocument {
   activities: Record<string, Activity>;
   failure: RunError | null;
   cancelled: boolean;
-  unknownCalls: UnknownCall[];
+  /** Its own and its descendants'. `via` is the child through which one of the latter is reached. */
+  unknownCalls: (UnknownCall & { via?: string })[];
+  /** Signals that no wait has taken yet, oldest first. */
+  signals: { name: string; payload: Json }[];
   /** The last token, and the last trace number, handed out. */
   lastToken: number;
   lastSeq: number;
@@ -33,7 +36,7 @@ export interface StoredSnapshot {
   [rest: string]: unknown;
 }
 
-export type Activity = Timer | Call | OpenRequest | Stalled;
+export type Activity = Timer | Call | OpenRequest | Wait | Children | Stalled;
 
 /** An XState `after`, made durable. */
 export interface Timer {
@@ -77,6 +80,33 @@ export interface OpenRequest {
   forCall?: string;
 }
 
+export interface Wait {
+  kind: "wait";
+  nodeId: string;
+  signals: string[];
+  dueAt?: number;
+}
+
+export interface Children {
+  kind: "children";
+  nodeId: string;
+  task: ChildrenTask;
+  /** The index of the next item to start, and those of items whose start has failed and is to be tried again. */
+  next: number;
+  again: number[];
+  /** The children that have no result yet, by run id. */
+  live: Record<string, Child>;
+  /** Each with its item's index, in blocks. */
+  results: [number, ChildResult][][];
+}
+
+export interface Child {
+  index: number;
+  status: RunStatus | "unstarted";
+  /** Stopping it now would leave the outcome of a sensitive call unknown. */
+  atRisk: boolean;
+}
+
 /** A node's task that starts afresh when the run is retried. */
 export interface Stalled {
   kind: "stalled";
@@ -100,5 +130,20 @@ export function statusOf(document: RunDocument): RunStatus {
 }
 
 function isBusy(activity: Activity): boolean {
-  return activity.kind === "call" && activity.phase !== "asking";
+  if (activity.kind !== "children") return activity.kind === "call" && activity.phase !== "asking";
+  return canStartChild(activity) || Object.values(activity.live).some(({ status }) => status === "running");
+}
+
+export function canStartChild({ task, next, again, live }: Children): boolean {
+  return (next < task.items.length || again.length > 0) && Object.keys(live).length < task.concurrency;
+}
+
+/** Whether stopping the run now would leave the outcome of a sensitive call unknown. */
+export function isAtRisk(document: Pick<RunDocument, "activities" | "cancelled" | "failure">): boolean {
+  if (isStopped(document)) return false;
+  return Object.values(document.activities).some((activity) =>
+    activity.kind === "children"
+      ? Object.values(activity.live).some(({ atRisk }) => atRisk)
+      : activity.kind === "call" && activity.sensitive && (activity.phase === "sent" || activity.doubt !== undefined),
+  );
 }

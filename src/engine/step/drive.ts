@@ -1,12 +1,20 @@
 import { type AnyEventObject, type AnyMachineSnapshot, transition } from "xstate";
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { RunError } from "../../../schemas/run.ts";
-import { type Hold, isWorking, type MachineContext, resumeEvent, visitOf } from "../../graph/compile/context.ts";
+import {
+  type Hold,
+  isLive,
+  isWorking,
+  type MachineContext,
+  resumeEvent,
+  visitOf,
+} from "../../graph/compile/context.ts";
 import { errorHandler, isWithin } from "../../graph/plan/tree.ts";
 import type { PlannedNode } from "../../graph/plan/types.ts";
 import { startTask, stopActivity } from "./activities.ts";
 import { refreshRequests } from "./requests.ts";
 import { checked } from "./snapshot.ts";
+import { takeSignal } from "./waits.ts";
 import type { Report, Trace, WorkingRun } from "./working-run.ts";
 
 /** One of the actions that XState's pure functions hand back. */
@@ -58,7 +66,8 @@ export function absorb(run: WorkingRun, actions: readonly MachineAction[], state
 
 /** Tells the machine what has come of its tasks, until there is nothing more to tell. */
 export function deliverReports(run: WorkingRun): void {
-  for (let report = run.reports.shift(); report; report = run.reports.shift()) {
+  while (run.reports.length > 0 || takeSignal(run)) {
+    const report = run.reports.shift() as Report;
     // An earlier report may have led the run away from this node.
     if (run.activity(report.token)) deliver(run, report);
   }
@@ -66,10 +75,12 @@ export function deliverReports(run: WorkingRun): void {
 
 /** Lets the nodes that are held for this reason move again. */
 export function resumeHeld(run: WorkingRun, reason: Hold): void {
-  for (const node of activeNodes(run)) {
-    const visit = visitOf(run.context, node);
-    if (visit?.held === reason) send(run, { type: resumeEvent(node), error: visit.error, resumes: node.id });
-  }
+  for (const node of activeNodes(run)) if (visitOf(run.context, node)?.held === reason) resume(run, node);
+}
+
+export function resume(run: WorkingRun, node: PlannedNode): void {
+  if (!isLive(run.context, node)) return;
+  send(run, { type: resumeEvent(node), error: visitOf(run.context, node)?.error, resumes: node.id });
 }
 
 export function activeNodes(run: WorkingRun, among = run.program.plan.top): PlannedNode[] {
@@ -84,9 +95,13 @@ function deliver(run: WorkingRun, report: Report): void {
     run.failAt(node.id, report.fault);
     return;
   }
-  run.remove(report.token);
-  if ("fault" in report) send(run, { type: `xstate.error.actor.${node.key}`, error: report.fault });
-  else send(run, { type: `xstate.done.actor.${node.key}`, output: report.output });
+  if ("fault" in report) {
+    stopActivity(run, report.token, "its node has failed");
+    send(run, { type: `xstate.error.actor.${node.key}`, error: report.fault });
+  } else {
+    run.remove(report.token);
+    send(run, { type: `xstate.done.actor.${node.key}`, output: report.output });
+  }
 }
 
 function stopWhere(run: WorkingRun, isStopped: (node: PlannedNode) => boolean): void {

@@ -1,5 +1,5 @@
 import type { EffectRecord } from "../ports/records.ts";
-import { type Activity, isStopped, isYielded, type RunState } from "./document.ts";
+import { type Activity, canStartChild, isStopped, isYielded, type RunState } from "./document.ts";
 
 /** The token of the effect that carries on a run which has yielded. */
 export const CONTINUE = "continue";
@@ -11,25 +11,27 @@ export const CONTINUE = "continue";
 export function effectsOf({ record, document }: RunState): Map<string, EffectRecord> {
   const effects = new Map<string, EffectRecord>();
   if (isStopped(document)) return effects;
+  const now = Date.parse(record.updatedAt);
   const add = (id: string, token: string, dueAt: number): void => {
     const { tenant, id: runId, lineage } = record;
     effects.set(id, { id, tenant, runId, rootId: lineage[0] ?? runId, payload: { token }, dueAt });
   };
   for (const [token, activity] of Object.entries(document.activities)) {
-    const dueAt = dueAtOf(activity);
+    const dueAt = activity.kind === "children" && canStartChild(activity) ? now : dueAtOf(activity);
     if (dueAt !== undefined) add(effectId(record.id, token, activity), token, dueAt);
   }
   const { context } = document.snapshot;
-  if (isYielded(context)) add(`${record.id}/${CONTINUE}/${context.visits}`, CONTINUE, Date.parse(record.updatedAt));
+  if (isYielded(context)) add(`${record.id}/${CONTINUE}/${context.visits}`, CONTINUE, now);
   return effects;
 }
 
 export function effectId(runId: string, token: string, activity: Activity): string {
+  if (activity.kind === "children") return `${runId}/${token}/${activity.next}/${activity.again.length}`;
   return `${runId}/${token}${activity.kind === "call" ? `/${activity.sends}/${activity.phase}` : ""}`;
 }
 
 export function dueAtOf(activity: Activity): number | undefined {
-  if (activity.kind === "timer") return activity.dueAt;
+  if (activity.kind === "timer" || activity.kind === "wait") return activity.dueAt;
   if (activity.kind === "call")
     return activity.phase === "queued" || activity.phase === "sent" ? activity.dueAt : undefined;
   // A gate's deadline is its node's timer. A request about a retried call has no node of its own.

@@ -1,12 +1,14 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Json } from "../../../schemas/json.ts";
-import type { RetryRun, UnknownCall } from "../../../schemas/run.ts";
+import type { RetryRun } from "../../../schemas/run.ts";
 import { visitOf } from "../../graph/compile/context.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { Actor } from "../actor.ts";
 import { startTask } from "./activities.ts";
 import { unknownCallId } from "./calls.ts";
-import type { Call } from "./document.ts";
+import { failChild, finishIfDone } from "./children.ts";
+import type { PassedOnRetry } from "./command.ts";
+import type { Call, Children } from "./document.ts";
 import { deliverReports, resumeHeld } from "./drive.ts";
 import { askAgain } from "./reask.ts";
 import type { WorkingRun } from "./working-run.ts";
@@ -22,21 +24,31 @@ export function retry(run: WorkingRun, by: Actor, { result, callId }: RetryRun):
       "No call of this run has an unknown outcome. Retry without a result.",
     );
   }
-  if (run.unknownCalls.length > 0 || run.cancelled) return;
-  run.trace.push({ event: "run_retried", user: by.user, credential: by.credential });
-  resume(run);
+  if (run.unknownCalls.length === 0) resume(run, by);
 }
 
-function pick(calls: UnknownCall[], callId: string | undefined): UnknownCall {
+/** The same, in a descendant of the run that the operator has retried. */
+export function followParent(run: WorkingRun, { by, resolution, resumes }: PassedOnRetry): void {
+  if (resolution) resolve(run, by, pick(run.unknownCalls, resolution.callId), resolution.result);
+  if (resumes) resume(run, by);
+}
+
+type Listed = WorkingRun["unknownCalls"][number];
+
+function pick(calls: Listed[], callId: string | undefined): Listed {
   const call = callId === undefined && calls.length === 1 ? calls[0] : calls.find(({ id }) => id === callId);
   if (call) return call;
   const listed = calls.map(({ id, tool }) => `${id} (${tool})`).join(", ");
   throw new CountersignError("invalid_request", `Say with callId which of the unknown calls is meant: ${listed}.`);
 }
 
-function resolve(run: WorkingRun, by: Actor, unknown: UnknownCall, result: Json | undefined): void {
+function resolve(run: WorkingRun, by: Actor, unknown: Listed, result: Json | undefined): void {
   const { id: callId, nodeId, tool } = unknown;
   run.unknownCalls = run.unknownCalls.filter((call) => call !== unknown);
+  if (unknown.via) {
+    passOn(run, unknown.via, { type: "parentRetried", by, resolution: { callId, result }, resumes: false });
+    return;
+  }
   const { user, credential } = by;
   run.trace.push({
     event: "call_resolved",
@@ -57,7 +69,16 @@ function resolve(run: WorkingRun, by: Actor, unknown: UnknownCall, result: Json 
   deliverReports(run);
 }
 
-function resume(run: WorkingRun): void {
+/** A child gets one message however much there is to tell it, so that it never reports a state in between. */
+function passOn(run: WorkingRun, runId: string, command: PassedOnRetry): void {
+  const earlier = run.messages.find((message) => message.runId === runId && message.command.type === command.type);
+  if (earlier) earlier.command = { ...earlier.command, ...command };
+  else run.messages.push({ runId, command });
+}
+
+function resume(run: WorkingRun, by: Actor): void {
+  if (run.cancelled || !run.failure) return;
+  run.trace.push({ event: "run_retried", user: by.user, credential: by.credential });
   const { plan } = run.program;
   run.failure = null;
   const { visits, visitLimit } = run.context;
@@ -66,12 +87,11 @@ function resume(run: WorkingRun): void {
   }
   for (const [token, timer] of run.all("timer")) {
     // The time in which the run could do nothing does not count against it.
-    const { deadline, outcomes } = run.node(timer.nodeId);
-    if (!deadline || deadline.outcome === outcomes[0]?.name) continue;
     run.remove(token);
-    run.add({ ...timer, dueAt: run.around.now + deadline.afterMs });
+    run.add({ ...timer, dueAt: run.around.now + (run.node(timer.nodeId).deadline?.afterMs ?? 0) });
   }
   for (const [token, call] of run.all("call")) if (call.phase === "failed") retryCall(run, token, call);
+  for (const [token, children] of run.all("children")) resumeChildren(run, by, token, children);
   for (const [token, { nodeId }] of run.all("stalled")) {
     run.remove(token);
     if (visitOf(run.context, run.node(nodeId))) startTask(run, run.node(nodeId), run.context);
@@ -87,4 +107,23 @@ function retryCall(run: WorkingRun, token: string, { doubt, ...failed }: Call): 
   const asked = attempt(() => task.kind === "tool" && askAgain(run, token, call, task));
   if (asked.ok) run.put(token, asked.value ? { ...call, phase: "asking" } : call);
   else throw new CountersignError("invalid_config", `The run cannot be retried: ${asked.fault.message}`);
+}
+
+/** Children that have finished keep their results. One that was cancelled cannot go on, and is not run a second time. */
+function resumeChildren(run: WorkingRun, by: Actor, token: string, children: Children): void {
+  const [live, again] = [{ ...children.live }, [...children.again]];
+  for (const [childId, child] of Object.entries(children.live)) {
+    if (child.status === "unstarted") {
+      delete live[childId];
+      again.push(child.index);
+    } else if (child.status === "failed") {
+      live[childId] = { ...child, status: "running" };
+      passOn(run, childId, { type: "parentRetried", by, resumes: true });
+    }
+  }
+  const resumed = { ...children, live, again };
+  run.put(token, resumed);
+  finishIfDone(run, token, resumed);
+  for (const [childId, { status }] of Object.entries(live))
+    if (status === "cancelled") failChild(run, token, childId, null);
 }

@@ -1,42 +1,61 @@
 import { initialTransition } from "xstate";
-import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { MachineInput } from "../../graph/compile/context.ts";
-import { suspendActivities } from "./activities.ts";
-import { cancel } from "./cancel.ts";
+import type { RunRecord } from "../ports/records.ts";
+import { checkBreakpoints, continueRun } from "./breakpoints.ts";
+import { cancel, suspend } from "./cancel.ts";
+import { childIsDue, receiveReport } from "./children.ts";
 import type { Command, Start } from "./command.ts";
+import { conclude, type Stepped } from "./conclude.ts";
 import { decide } from "./decide.ts";
-import { isStopped, isYielded, type RunDocument, type RunState, statusOf } from "./document.ts";
-import { absorb, activeNodes, deliverReports, resumeHeld } from "./drive.ts";
+import { isStopped, isYielded, type RunState } from "./document.ts";
+import { absorb, deliverReports, resumeHeld } from "./drive.ts";
 import { CONTINUE } from "./effects.ts";
 import { takeResult } from "./results.ts";
-import { retry } from "./retry.ts";
-import { nextDueCall, type Sent, sendDueCalls } from "./send-calls.ts";
-import { checked, persist, restore } from "./snapshot.ts";
-import { wake } from "./wake.ts";
-import { type Program, type Surroundings, type Trace, WorkingRun } from "./working-run.ts";
-
-export interface Stepped extends RunState {
-  trace: Trace[];
-  requests: ApprovalRequest[];
-  /** Calls that this process must make once the step is committed. */
-  sent: Sent[];
-}
+import { followParent, retry } from "./retry.ts";
+import { nextDueCall } from "./send-calls.ts";
+import { checked, restore } from "./snapshot.ts";
+import { receiveSignal } from "./waits.ts";
+import { fireTimers, wake } from "./wake.ts";
+import { type Program, type Surroundings, WorkingRun } from "./working-run.ts";
 
 /** The first step of a run. Refuses an input that does not fit the graph. */
 export function firstStep(program: Program, id: string, start: Start, around: Surroundings): Stepped {
-  const { by, graphId, graphVersion, threadId } = start;
+  const { by, graphId, graphVersion, threadId, breakpoints, parent } = start;
   const { state, problems } = program.plan.state.start(start.input);
   if (problems.length > 0) throw new CountersignError("invalid_input", problems.slice(0, 20).join(" "));
-  const input: MachineInput = { state, run: { id, requester: by.user } };
+  if (breakpoints) checkBreakpoints(program.plan, breakpoints);
+  const input: MachineInput = { state, run: { id, requester: by.user }, breakpoints };
   const [snapshot, actions] = initialTransition(program.machine, input);
   const at = new Date(around.now).toISOString();
-  const record: RunState["record"] = {
-    ...{ id, tenant: by.tenant, lineage: [id], parentId: null, graphId, graphVersion, requester: by.user, threadId },
-    ...{ status: "running", step: 0, currentNodes: [], outcome: null, error: null, unresolved: false },
-    ...{ createdAt: at, updatedAt: at },
+  const record: RunRecord = {
+    id,
+    tenant: by.tenant,
+    lineage: [...(parent?.lineage ?? []), id],
+    parentId: parent?.lineage.at(-1) ?? null,
+    parentNodeId: parent?.nodeId ?? null,
+    graphId,
+    graphVersion,
+    requester: by.user,
+    threadId,
+    status: "running",
+    step: 0,
+    currentNodes: [],
+    breakpoints: [],
+    outcome: null,
+    error: null,
+    unresolved: false,
+    createdAt: at,
+    updatedAt: at,
   };
-  const blank = { context: start.context, activities: {}, failure: null, cancelled: false, unknownCalls: [] };
+  const blank = {
+    context: start.context,
+    activities: {},
+    failure: null,
+    cancelled: false,
+    unknownCalls: [],
+    signals: [],
+  };
   const document = { ...blank, lastToken: 0, lastSeq: 0 };
   const run = new WorkingRun(program, around, record, document, checked(snapshot));
   run.trace.push({
@@ -65,19 +84,28 @@ export function step(
   const run = new WorkingRun(program, around, record, document, snapshot);
   if (command.type !== "cancel" && !(command.type === "wake" && command.token === CONTINUE)) finishYielded(run);
   apply(run, command);
-  const untouched = (): boolean =>
-    run.trace.length === 0 && run.snapshot === snapshot && run.activities === document.activities;
-  // A call that is due is sent by whichever step comes next, which may be this one.
-  if (untouched() && !nextDueCall(run, 0)) return undefined;
-  return conclude(run, document);
+  const parts = ["activities", "failure", "unknownCalls"] as const;
+  const changed =
+    run.trace.length > 0 || run.snapshot !== snapshot || parts.some((part) => run[part] !== document[part]);
+  // A call or a child that is due is started by whichever step comes next, which may be this one.
+  return changed || nextDueCall(run, 0) || childIsDue(run) ? conclude(run, document) : undefined;
 }
 
 function apply(run: WorkingRun, command: Exclude<Command, Start>): void {
   if (command.type === "decide") decide(run, command.requestId, command.by, command.decision);
-  else if (command.type === "retry") retry(run, command.by, command);
-  else if (command.type === "cancel") cancel(run, command.by);
+  else if (command.type === "result") takeResult(run, command.effectId, command.token, command.result);
   else if (command.type === "wake") wake(run, command.effectId, command.token);
-  else takeResult(run, command.effectId, command.token, command.result);
+  else if (command.type === "report") receiveReport(run, command);
+  else if (command.type === "retry") retry(run, command.by, command);
+  else if (command.type === "parentRetried") followParent(run, command);
+  else if (command.type === "cancel") cancel(run, command.by);
+  else if (command.type === "suspend") suspend(run);
+  else if (command.type === "continue") continueRun(run, command.by, command.nodeId);
+  else {
+    // A signal that comes after a timeout has lost, even if no worker has noticed the timeout yet.
+    fireTimers(run);
+    receiveSignal(run, command.by, command.name, command.payload);
+  }
 }
 
 /** Yielding is only a courtesy to other runs. Within this one, nothing may come between a gate and what follows it. */
@@ -86,40 +114,4 @@ function finishYielded(run: WorkingRun): void {
     resumeHeld(run, "yielded");
     deliverReports(run);
   }
-}
-
-function conclude(run: WorkingRun, before: Omit<RunDocument, "snapshot">): Stepped {
-  deliverReports(run);
-  const sent = sendDueCalls(run);
-  if (run.failure && !run.cancelled) suspendActivities(run);
-
-  const { activities, failure, cancelled, unknownCalls, lastToken, trace } = run;
-  const persisted = persist(run.program.machine, run.snapshot);
-  const stopped = cancelled
-    ? ({ status: "stopped" } as const)
-    : failure && ({ status: "error", error: failure } as const);
-  const snapshot = { ...persisted, ...stopped };
-  const document: RunDocument = { ...before, snapshot, activities, failure, cancelled, unknownCalls, lastToken };
-  const status = statusOf(document);
-  const result = status === "completed" ? run.context.result : null;
-  if (result) trace.push({ event: "run_completed", ...result });
-  else if (status === "failed" && failure !== before.failure)
-    trace.push({ event: "run_failed", nodeId: failure?.nodeId, error: failure });
-  document.lastSeq += trace.length;
-
-  const leaves =
-    status === "completed" || cancelled ? [] : activeNodes(run).filter((node) => node.children.length === 0);
-  const record = {
-    ...run.record,
-    status,
-    step: run.record.step + 1,
-    currentNodes: leaves
-      .filter((node) => node.boundary !== "end" || run.context.active[node.key]?.held)
-      .map(({ id }) => id),
-    outcome: result?.outcome ?? null,
-    error: failure,
-    unresolved: unknownCalls.length > 0,
-    updatedAt: run.timestamp,
-  };
-  return { record, document, trace, requests: [...run.requests.values()], sent };
 }

@@ -1,4 +1,4 @@
-import { isStopped } from "./document.ts";
+import { isStopped, type Timer, type Wait } from "./document.ts";
 import { deliverReports, resumeHeld, send } from "./drive.ts";
 import { CONTINUE, dueAtOf, effectId } from "./effects.ts";
 import { answerReask } from "./reask.ts";
@@ -16,7 +16,7 @@ export function wake(run: WorkingRun, id: string, token: string): void {
   const activity = run.activity(token);
   if (!activity || effectId(run.record.id, token, activity) !== id || (dueAtOf(activity) ?? Infinity) > run.around.now)
     return;
-  if (activity.kind === "timer") fireTimers(run);
+  if (activity.kind === "timer" || activity.kind === "wait") fireTimers(run);
   else if (activity.kind === "request") {
     closeRequest(run, token, activity, "expired");
     answerReask(run, token, activity.forCall ?? "", "expired", []);
@@ -24,15 +24,21 @@ export function wake(run: WorkingRun, id: string, token: string): void {
 }
 
 /** After downtime several may be overdue. They fire in the order in which they would have. */
-function fireTimers(run: WorkingRun): void {
-  const due = run.all("timer").filter(([, { dueAt }]) => dueAt <= run.around.now);
-  for (const [token, { nodeId, event }] of due.sort(([, a], [, b]) => a.dueAt - b.dueAt)) {
+export function fireTimers(run: WorkingRun): void {
+  const dueAt = ([, activity]: [string, Timer | Wait]): number => activity.dueAt ?? Infinity;
+  const due = [...run.all("wait"), ...run.all("timer")].filter((entry) => dueAt(entry) <= run.around.now);
+  for (const [token, activity] of due.sort((a, b) => dueAt(a) - dueAt(b))) {
     if (!run.activity(token) || run.failure) continue;
-    run.remove(token);
-    for (const [requestToken, open] of run.all("request")) {
-      if (open.nodeId === nodeId) closeRequest(run, requestToken, open, "expired");
-    }
-    send(run, { type: event });
+    if (activity.kind === "wait") run.reports.push({ token, output: {} });
+    else reachDeadline(run, token, activity);
     deliverReports(run);
   }
+}
+
+function reachDeadline(run: WorkingRun, token: string, { nodeId, event }: Timer): void {
+  run.remove(token);
+  for (const [requestToken, open] of run.all("request")) {
+    if (open.nodeId === nodeId) closeRequest(run, requestToken, open, "expired");
+  }
+  send(run, { type: event });
 }

@@ -2,7 +2,7 @@ import type { AnyMachineSnapshot, AnyStateMachine } from "xstate";
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { type Json, type JsonObject, own, without } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
-import type { RunError, UnknownCall } from "../../../schemas/run.ts";
+import type { RunError } from "../../../schemas/run.ts";
 import type { MachineContext } from "../../graph/compile/context.ts";
 import { applyCompletion } from "../../graph/compile/reaction.ts";
 import type { Plan, PlannedNode } from "../../graph/plan/types.ts";
@@ -10,12 +10,15 @@ import type { InvokedWork } from "../../nodes/kind.ts";
 import { attempt, type Fault } from "../../nodes/node-error.ts";
 import type { TenantCatalog } from "../catalog.ts";
 import type { RunRecord } from "../ports/records.ts";
+import type { Message } from "./command.ts";
 import type { Activity, RunDocument } from "./document.ts";
 
 export interface Program {
   plan: Plan;
   machine: AnyStateMachine;
   nodesByKey: ReadonlyMap<string, PlannedNode>;
+  /** The version, pinned at publish, of the graph that a node runs. */
+  versionRunBy(nodeId: string): number;
 }
 
 /** All that a step takes from outside the run. */
@@ -26,6 +29,8 @@ export interface Surroundings {
   limits: Limits;
   /** How many calls this process can make at once. The rest are queued for any worker. */
   slots: number;
+  /** How many child runs this step may start. */
+  childStarts: number;
 }
 
 /** A trace event before it has its number and time. */
@@ -39,15 +44,18 @@ export class WorkingRun {
   readonly program: Program;
   readonly around: Surroundings;
   readonly record: RunRecord;
+  readonly callerContext: JsonObject;
   snapshot: AnyMachineSnapshot;
   activities: RunDocument["activities"];
   failure: RunError | null;
   cancelled: boolean;
-  unknownCalls: UnknownCall[];
+  unknownCalls: RunDocument["unknownCalls"];
+  signals: RunDocument["signals"];
   lastToken: number;
 
   readonly trace: Trace[] = [];
   readonly reports: Report[] = [];
+  readonly messages: Message[] = [];
   /** The requests that this step has opened, changed or closed, as they are now. */
   readonly requests = new Map<string, ApprovalRequest>();
 
@@ -66,6 +74,8 @@ export class WorkingRun {
     this.failure = document.failure;
     this.cancelled = document.cancelled;
     this.unknownCalls = document.unknownCalls;
+    this.signals = document.signals;
+    this.callerContext = document.context;
     this.lastToken = document.lastToken;
   }
 

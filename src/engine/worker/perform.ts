@@ -1,5 +1,5 @@
 import { messageOf } from "../../../schemas/errors.ts";
-import { type Json, jsonProblem } from "../../../schemas/json.ts";
+import { jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { ToolOutput, ToolTask } from "../../nodes/activity.ts";
 import type { Core } from "../core.ts";
@@ -64,14 +64,14 @@ async function callTool(
   };
   let text: string;
   try {
-    text = JSON.stringify(answer.value) ?? "null";
+    text = JSON.stringify({ ...answer.command, result: answer.command ? answer.value : (answer.value ?? null) });
   } catch (error) {
     return unusable(`cannot be turned into JSON: ${messageOf(error).split("\n")[0]}`);
   }
-  if (Buffer.byteLength(text) > limits.maxResultBytes) {
+  if (Buffer.byteLength(text) - '{"result":}'.length > limits.maxResultBytes) {
     return unusable(`is larger than ${limits.maxResultBytes} bytes (limit maxResultBytes)`);
   }
-  const result = JSON.parse(text) as Json;
-  const problem = jsonProblem(result, limits.maxJsonDepth, "result");
-  return problem ? unusable(`cannot be kept: ${problem}`) : { kind: "ok", value: { result } };
+  const output = JSON.parse(text) as ToolOutput;
+  const problem = jsonProblem(output, limits.maxJsonDepth + 1, "answer");
+  return problem ? unusable(`cannot be kept: ${problem}`) : { kind: "ok", value: output };
 }

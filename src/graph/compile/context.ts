@@ -14,6 +14,7 @@ export interface MachineContext {
   active: Record<string, Visit>;
   /** Grants that have not been spent, by the state key of the node that they cover. */
   grants: Record<string, Grant[]>;
+  breakpoints?: Breakpoints;
   /** Set by the end that finishes the run. */
   result: { outcome: string; output: Json } | null;
 }
@@ -21,6 +22,13 @@ export interface MachineContext {
 export interface MachineInput {
   state?: JsonObject;
   run?: MachineContext["run"];
+  breakpoints?: Breakpoints;
+}
+
+/** Node ids. */
+export interface Breakpoints {
+  before: string[];
+  after: string[];
 }
 
 export interface Visit {
@@ -35,12 +43,16 @@ export interface Visit {
   /** Set once the node's work is over and only the choice of an edge remains. */
   outcome?: string;
   choice?: number[];
+  forced?: boolean;
   /** For a container: how many of its ends, or lanes, have been reached with and without success. */
   ended?: { succeeded: number; failed: number };
 }
 
-/** `yielded`: a long stretch of instant nodes is giving other runs a turn. `container`: a container around it is held. */
-export type Hold = "failed" | "yielded" | "container";
+/**
+ * `before` and `after`: a breakpoint. `yielded`: a long stretch of instant nodes is giving other runs a turn.
+ * `container`: a container around it is held.
+ */
+export type Hold = "failed" | "before" | "after" | "yielded" | "container";
 
 /** What a node raises when its work is over, and what resumes it. */
 export interface NodeEvent {
@@ -49,6 +61,8 @@ export interface NodeEvent {
   error?: RunError;
   /** Set when a held node is entered again, to that node's id. */
   resumes?: string;
+  /** The node picked its edge itself. */
+  chosen?: boolean;
   output?: unknown;
 }
 

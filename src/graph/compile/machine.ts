@@ -63,8 +63,8 @@ export function compileMachine(plan: Plan, { requireInput = false } = {}): AnySt
   };
   const context = ({ input }: { input?: MachineInput }): MachineContext => {
     if (requireInput && !input) throw NO_INPUT;
-    const { state = {}, run = { id: "", requester: "" } } = input ?? {};
-    return { state, run, visits: 0, visitLimit: plan.maxSteps, active: {}, grants: {}, result: null };
+    const { state = {}, run = { id: "", requester: "" }, breakpoints } = input ?? {};
+    return { state, run, visits: 0, visitLimit: plan.maxSteps, active: {}, grants: {}, breakpoints, result: null };
   };
   const output = ({ context }: Scope): MachineContext["result"] => context.result;
   // The definition is built from data, so XState's types have nothing to check it against.

@@ -51,6 +51,9 @@ export class Reaction {
       // A lane cannot be entered again without its siblings, so it is never held by itself and is no visit of its own.
       this.context = { ...this.context, visits };
       this.#begin(node, visit);
+    } else if (this.context.breakpoints?.before.includes(node.id) && resumes !== node.id) {
+      this.#hold(node, "before");
+      this.#trace("breakpoint_reached", node, { when: "before" });
     } else if (visits >= visitLimit) {
       this.#hold(node, "failed");
       const message = `The run has made ${visitLimit} node visits (limit maxSteps). Its state is kept.`;
@@ -97,9 +100,9 @@ export class Reaction {
     else if (parent.children.length - failed < needed) this.#complete(parent, () => ({ outcome: "unmet" }));
   }
 
-  takeEdge(edge: PlannedEdge, { error }: NodeEvent): void {
+  takeEdge(edge: PlannedEdge, event: NodeEvent): void {
     const { id: edgeId, source, target, outcome } = edge;
-    const reason = reasonFor(this.context, edge, error);
+    const reason = reasonFor(this.context, edge, event);
     this.#trace("edge_selected", source, { edgeId, source: source.id, target: target.id, outcome, reason });
   }
 
@@ -134,11 +137,11 @@ export class Reaction {
       return;
     }
     const { state, completion } = done.value;
-    const { outcome, choice, result } = completion;
+    const { outcome, choice, forced, result } = completion;
     this.context = { ...this.context, state, grants: this.#grantsAfter(node, completion) };
     this.#trace("node_completed", node, { outcome });
-    this.#update(node, { outcome, ...(choice && { choice }) });
-    if (node.boundary !== "end") this.#raiseOutcome(node);
+    this.#update(node, { outcome, ...(choice && { choice }), ...(forced && { forced }) });
+    if (node.boundary !== "end") this.#settle(node);
     else if (node.parent) this.#count(node.parent, node.succeeds ?? true);
     else this.context = { ...this.context, result: result ?? null };
   }
@@ -169,14 +172,22 @@ export class Reaction {
     }
     if (handler !== node) this.#trace("node_failed", handler, { error });
     this.#update(handler, { outcome: "error", error });
-    this.#raiseOutcome(handler);
+    this.#settle(handler);
+  }
+
+  /** A node's work is over. It goes on to choose an edge, unless a breakpoint stops it first. */
+  #settle(node: PlannedNode): void {
+    if (node.work.mode !== "instant") this.notices.push({ type: "countersign.settled", params: { nodeId: node.id } });
+    if (this.context.breakpoints?.after.includes(node.id)) {
+      this.#update(node, { held: "after" });
+      this.#trace("breakpoint_reached", node, { when: "after" });
+    } else this.#raiseOutcome(node);
   }
 
   #raiseOutcome(node: PlannedNode): void {
-    const { number, outcome = "", error } = visitOf(this.context, node) as Visit;
-    if (node.work.mode !== "instant") this.notices.push({ type: "countersign.settled", params: { nodeId: node.id } });
-    if (isLive(this.context, node))
-      this.raised.push({ type: outcomeEvent(node, stateKey(outcome)), visit: number, error });
+    const { number, outcome = "", error, choice } = visitOf(this.context, node) as Visit;
+    const event = { type: outcomeEvent(node, stateKey(outcome)), visit: number, error, chosen: choice !== undefined };
+    if (isLive(this.context, node)) this.raised.push(event);
   }
 
   /** A held entry is made again later, so only that one counts against the limit. */

@@ -1,7 +1,7 @@
 import type { RunError } from "../../../schemas/run.ts";
 import { attempt, type Fault } from "../../nodes/node-error.ts";
 import type { PlannedEdge, PlannedNode } from "../plan/types.ts";
-import { type MachineContext, variablesOf, visitOf } from "./context.ts";
+import { type MachineContext, type NodeEvent, variablesOf, visitOf } from "./context.ts";
 
 type Verdict = ReturnType<typeof attempt<boolean>>;
 
@@ -12,7 +12,7 @@ function verdictOf(context: MachineContext, edge: PlannedEdge): Verdict {
   const visit = visitOf(context, edge.source);
   const { condition } = edge;
   if (visit?.choice && !visit.choice.includes(edge.index)) return { ok: true, value: false };
-  if (!condition) return { ok: true, value: true };
+  if (!condition || visit?.forced) return { ok: true, value: true };
   const known = verdicts.get(context) ?? new Map<PlannedEdge, Verdict>();
   verdicts.set(context, known);
   const verdict = known.get(edge) ?? attempt(() => condition.test(variablesOf(context, visit?.error)));
@@ -39,10 +39,10 @@ export function routingFault(context: MachineContext, node: PlannedNode): Fault 
 }
 
 /** Why an edge was taken, for the trace. */
-export function reasonFor(context: MachineContext, edge: PlannedEdge, error: RunError | undefined): string {
+export function reasonFor(context: MachineContext, edge: PlannedEdge, { error, chosen }: NodeEvent): string {
+  if (chosen) return `chosen: ${edge.label ?? edge.target.id}`;
   if (edge.condition) return explainAll(context, [edge], error);
   const siblings = edge.source.edges.get(edge.outcome) ?? [];
-  if (edge.source.choosesEdge && siblings.length > 1) return `chosen: ${edge.label ?? edge.target.id}`;
   const passedOver = explainAll(context, siblings, error);
   return passedOver ? `otherwise: ${passedOver}` : edge.outcome;
 }

@@ -27,7 +27,7 @@ function stateOf(plan: Plan, node: PlannedNode): JsonObject {
   const { work, deadline } = node;
   const named = (type: string): JsonObject => ({ type, params: { node: node.id } });
   const transitions = [...node.edges].map(([outcome, edges]) => {
-    const mayFail = edges.some((edge) => edge.condition) || node.choosesEdge;
+    const mayFail = edges.some((edge) => edge.condition);
     return [
       outcomeEvent(node, stateKey(outcome)),
       [
@@ -74,7 +74,7 @@ function transitionOf(plan: Plan, edge: PlannedEdge): JsonObject {
   return {
     target: target.parent === source.parent ? target.key : `#${stateId(plan, target)}`,
     ...(isWithin(source, target) && { reenter: true }),
-    ...((condition || source.choosesEdge) && { guard: { type: "canTake", params } }),
+    ...((condition || (source.edges.get(edge.outcome)?.length ?? 0) > 1) && { guard: { type: "canTake", params } }),
     ...(edge.label && { description: edge.label }),
     actions: { type: "takeEdge", params: { edge: edge.index } },
   };

@@ -68,12 +68,12 @@ function groupByParent(
 function planNode(
   { node, kind, config, partial }: ConfiguredNode,
   around: Pick<NodeSite, "edges"> & { children: PlannedNode[] },
-  { graph, state, catalog, report }: Planning,
+  { graph, state, catalog, report, limits, childGraph }: Planning,
 ): PlannedNode {
   const reads = new Set<string>();
-  const record = (template: Template, place: string): Template => {
+  const record = (template: Template, place: string, locals = {}): Template => {
     for (const { code, message } of template.problems) report(nodeError(node, code, `config.${place}: ${message}`));
-    for (const [name = ""] of template.reads) reads.add(name);
+    for (const [name = ""] of template.reads) if (!Object.hasOwn(locals, name)) reads.add(name);
     return template;
   };
   const site: NodeSite = {
@@ -81,7 +81,10 @@ function planNode(
     graph,
     catalog,
     ...around,
-    template: (value, place) => record(compileTemplate(value, state.scope), place),
+    template(value, place, locals) {
+      const variables = locals ? new Map([...state.scope.variables, ...Object.entries(locals)]) : state.scope.variables;
+      return record(compileTemplate(value, { ...state.scope, variables }), place, locals);
+    },
     text: (value, place) => record(compileText(value, state.scope), place),
     field: (name) => state.field(name),
     write(field, type, place) {
@@ -89,6 +92,22 @@ function planNode(
         report(nodeError(node, code, `config.${place}: ${message}`));
       }
       return { field };
+    },
+    childGraph(id, version) {
+      const child = childGraph?.({ graph: id, version });
+      const name = version === undefined ? `graph "${id}"` : `version ${version} of the graph "${id}"`;
+      if (child === "unavailable") {
+        site.warn(
+          "child_not_checked",
+          `The ${name} is not at hand, so its input and output are checked only at publish.`,
+        );
+        return undefined;
+      }
+      if (childGraph && !child) site.error("unknown_graph", `There is no published ${name}. Publish it first.`);
+      if (child && child.depth >= limits.maxNesting) {
+        site.error("limit_exceeded", `Graphs would be nested more than ${limits.maxNesting} deep (limit maxNesting).`);
+      }
+      return child;
     },
     // What is missing from a partial config has been reported as the key that was left out.
     error: (code, message) => void (!(partial && code === "missing_key") && report(nodeError(node, code, message))),

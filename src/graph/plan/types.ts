@@ -3,7 +3,7 @@ import type { Graph } from "../../../schemas/graph.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { CompiledCondition } from "../../expressions/types.ts";
 import type { Catalog } from "../../nodes/catalog.ts";
-import type { NodeKind, NodePlan } from "../../nodes/kind.ts";
+import type { ChildInterface, GraphReference, NodeKind, NodePlan } from "../../nodes/kind.ts";
 import type { StateModel } from "../state/model.ts";
 
 /** A graph with its names resolved and its expressions compiled. Checks, proof and compiler all start from this. */
@@ -50,6 +50,8 @@ export interface PlanOptions {
   /** Left out, tools and models are not checked and nothing is proved. */
   catalog?: Catalog;
   limits: Limits;
+  /** Finds a graph that a node runs. `unavailable` means that there is no telling from here. Left out, none is checked. */
+  childGraph?(reference: GraphReference): ChildInterface | "unavailable" | undefined;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;

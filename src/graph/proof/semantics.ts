@@ -171,7 +171,7 @@ export class Semantics {
       const chosen = source.choosesEdge && outcome === source.outcomes[0]?.name;
       let untaken = EVERYTHING;
       for (const sibling of source.edges.get(outcome) ?? []) {
-        const verdicts = this.#condition(sibling);
+        const verdicts = chosen && source.overridesConditions ? undefined : this.#condition(sibling);
         this.#routes.set(sibling, sets.and(untaken, verdicts?.holds ?? EVERYTHING));
         if (!chosen) untaken = sets.and(untaken, verdicts?.fails ?? untaken);
       }

@@ -1,6 +1,7 @@
-import { jsonObject } from "../../../schemas/json.ts";
+import { jsonObject, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
 import {
+  continueRunSchema,
   retryRunSchema,
   runQuerySchema,
   runSchema,
@@ -76,5 +77,26 @@ export const runRoutes: Route[] = [
     waits: true,
     result: runSchema,
     call: (api, { params, body, options }) => api.runs.retry(params.id, body, options),
+  }),
+  route({
+    operation: "runs.signal",
+    summary: "Send a run a signal. The body is its payload",
+    method: "POST",
+    path: "/v1/runs/{id}/signals/{name}",
+    body: jsonValue,
+    waits: true,
+    once: true,
+    result: runSchema,
+    call: (api, { params, body, options }) => api.runs.signal(params.id, params.name, body, options),
+  }),
+  route({
+    operation: "runs.continue",
+    summary: "Let a run go on from a breakpoint",
+    method: "POST",
+    path: "/v1/runs/{id}/continue",
+    body: continueRunSchema,
+    waits: true,
+    result: runSchema,
+    call: (api, { params, body, options }) => api.runs.continue(params.id, body, options),
   }),
 ];

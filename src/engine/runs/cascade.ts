@@ -1,0 +1,80 @@
+import { CountersignError } from "../../../schemas/errors.ts";
+import type { Core } from "../core.ts";
+import { notStarted } from "../step/children.ts";
+import type { Command, Message } from "../step/command.ts";
+import type { Stepped } from "../step/conclude.ts";
+import type { RunState } from "../step/document.ts";
+import { firstStep, step } from "../step/step.ts";
+import type { Surroundings } from "../step/working-run.ts";
+import type { Batch } from "./batch.ts";
+
+/** The worker's room for calls. */
+export interface Slots {
+  freeSlots(): number;
+  /** Sets slots aside while the steps that use them are being committed; a negative count frees them. */
+  reserve(count: number): void;
+}
+
+/** Children that finish at once would otherwise run a whole map in one commit. The rest start from the outbox. */
+const CHILD_STARTS_PER_COMMAND = 64;
+
+/**
+ * Steps a run, and then each parent or child that it has something to tell, until the family is at rest. All those
+ * steps are committed together, so no reader, crash or other process ever sees parent and child disagree. If any step
+ * is refused, none of them counts.
+ */
+export async function cascade(
+  core: Core,
+  batch: Batch,
+  slots: Slots,
+  tenant: string,
+  first: Message,
+): Promise<Stepped[]> {
+  const steps: Stepped[] = [];
+  const latest = new Map<string, RunState>();
+  let childStarts = CHILD_STARTS_PER_COMMAND;
+  /** Steps with the slots that are free at that very moment, and sets aside those that it uses. */
+  const reserving = (take: (around: Surroundings) => Stepped | undefined): Stepped | undefined => {
+    const stepped = take(surroundings(core, tenant, { slots: slots.freeSlots(), childStarts }));
+    slots.reserve(stepped?.sent.length ?? 0);
+    return stepped;
+  };
+  const stepOne = async (runId: string, command: Command): Promise<Stepped | undefined> => {
+    if (command.type === "start") {
+      const program = await core.programs.get(tenant, command.graphId, command.graphVersion);
+      return reserving((around) => firstStep(program, runId, command, around));
+    }
+    const run = latest.get(runId) ?? (await batch.load(runId));
+    const program = await core.programs.get(tenant, run.record.graphId, run.record.graphVersion);
+    return reserving((around) => step(program, run, command, around));
+  };
+
+  const messages = [first];
+  for (const { runId, command } of messages) {
+    const parent = command.type === "start" ? command.parent : undefined;
+    const stepped = await stepOne(runId, command).catch((error: unknown) => {
+      if (!parent || !(error instanceof CountersignError) || error.code !== "invalid_input") {
+        for (const { sent } of steps) slots.reserve(-sent.length);
+        throw error;
+      }
+      messages.push({ runId: parent.lineage.at(-1) ?? "", command: notStarted(runId, parent.nodeId, error) });
+    });
+    if (!stepped) continue;
+    steps.push(stepped);
+    latest.set(runId, stepped);
+    messages.push(...stepped.messages);
+    childStarts -= stepped.messages.filter((message) => message.command.type === "start").length;
+  }
+  return steps;
+}
+
+function surroundings(core: Core, tenant: string, left: Pick<Surroundings, "slots" | "childStarts">): Surroundings {
+  const now = core.clock.now();
+  return {
+    now,
+    newId: (prefix) => core.newId(prefix, now),
+    catalog: core.catalogOf(tenant),
+    limits: core.limits,
+    ...left,
+  };
+}
