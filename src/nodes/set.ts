@@ -15,8 +15,9 @@ export const set: NodeKind<z.infer<typeof config>> = {
     const values = Object.entries(config.values).map(([field, value]) => {
       const template = site.template(value, `values.${field}`);
       const write = site.write(field, template.type, `values.${field}`);
-      const isConstant = template.shape.kind === "constant" && site.field(field)?.reducer === "replace";
-      return { template, write: isConstant ? { field, constant: value } : write };
+      const { shape } = template;
+      const isConstant = shape.kind === "constant" && site.field(field)?.reducer === "replace";
+      return { template, write: isConstant ? { field, constant: shape.value } : write };
     });
     return {
       outcomes: [{ name: "done", writes: values.map(({ write }) => write) }],
