@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isObject, type JsonObject, type JsonSchema, jsonObject, own } from "../../schemas/json.ts";
+import { isObject, type JsonObject, type JsonSchema, jsonObject } from "../../schemas/json.ts";
 import { didYouMean } from "../../schemas/suggest.ts";
 import { misfit } from "../expressions/schema-fit.ts";
 import type { ToolOutput } from "./activity.ts";
@@ -74,12 +74,7 @@ function findTool(name: string, site: NodeSite): ToolInfo | undefined {
 
 function checkArguments(args: JsonObject, type: JsonSchema, info: ToolInfo, site: NodeSite): void {
   const declared = isObject(info.input.properties) ? info.input.properties : {};
-  // An argument that the schema gives a default need not be passed, even if it is listed as required.
-  const required = (Array.isArray(info.input.required) ? info.input.required : []).filter((name) => {
-    const property = own(declared, String(name));
-    return !(isObject(property) && "default" in property);
-  });
-  for (const problem of misfit(type, { ...info.input, required }, "args")) {
+  for (const problem of misfit(type, info.input, "args")) {
     site.error("invalid_arguments", `The arguments do not fit the tool "${info.name}": ${problem}`);
   }
   if (info.input.additionalProperties !== undefined || Object.keys(declared).length === 0) return;
