@@ -6,7 +6,7 @@ import { graphError } from "./diagnostics.ts";
 import type { Report } from "./types.ts";
 
 /** Stands in for a condition that could not be read. Nothing is known about it. */
-const UNREADABLE_CONDITION = "size([]) == 0";
+export const UNREADABLE_CONDITION = "size([]) == 0";
 
 /**
  * Reads a graph's outer shape. If that has faults, it reports them and returns as much as can be understood, so that
