@@ -1,8 +1,15 @@
 import type { Diagnostic } from "../../../schemas/diagnostic.ts";
 import { edgeError, nodeError } from "../plan/diagnostics.ts";
-import { areConcurrent, outgoing, writersByField } from "../plan/tree.ts";
+import { outgoing, writersByField } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode, Report } from "../plan/types.ts";
-import { reach, successors } from "./reach.ts";
+import { Rivals } from "../proof/rivals.ts";
+import { Paths } from "./paths.ts";
+
+/** A node's config reads a variable, or one of its edges does. */
+interface Reader {
+  node: PlannedNode;
+  edge?: PlannedEdge;
+}
 
 /** Finds fields that are read before anything can have written them, and lanes that would overwrite each other. */
 export function checkDataFlow(plan: Plan, report: Report): void {
@@ -14,35 +21,44 @@ export function checkDataFlow(plan: Plan, report: Report): void {
   // A node that could not be understood may write anything.
   if (all.some((node) => node.broken)) return;
 
-  const next = new Map(all.map((node) => [node, successors(node)]));
-  const downstream = (from: PlannedNode[]): Set<PlannedNode> => reach(from, (node) => next.get(node) ?? []);
-  const errorEdges = all.flatMap((node) => node.edges.get("error") ?? []);
-  const informed = new Map([["error", downstream(errorEdges.map((edge) => edge.target))]]);
-
-  const canBeSet = (name: string, node: PlannedNode, edge?: PlannedEdge): boolean => {
-    const sources = writers.get(name) ?? [];
-    const own = node.outcomes.find((outcome) => outcome.name === edge?.outcome)?.writes;
-    if (own?.some(({ field }) => field === name) || (name === "error" && edge?.outcome === "error")) return true;
-    if (!informed.has(name)) informed.set(name, downstream(sources.flatMap((source) => next.get(source) ?? [])));
-    // A container's edges are tried once its children have run.
-    if (informed.get(name)?.has(edge && node.children.length > 0 ? edge.target : node)) return true;
-    return sources.some((source) => areConcurrent(source, node));
-  };
-  const check = (name: string, node: PlannedNode, edge?: PlannedEdge): void => {
+  const paths = new Paths(plan);
+  for (const [name, readers] of readersByVariable(all)) {
     const problem = unwritten(plan, name, writers.has(name));
-    if (!problem || canBeSet(name, node, edge)) return;
-    const { severity, message } = problem;
-    report({
-      ...(edge ? edgeError(edge, "read_before_write", message) : nodeError(node, "read_before_write", message)),
-      severity,
-    });
-  };
-  for (const node of all) {
-    for (const name of node.reads) check(name, node);
-    for (const edge of outgoing(node)) {
-      for (const name of new Set(edge.condition?.reads.map(([root = ""]) => root))) check(name, node, edge);
+    if (!problem || paths.isSpent) continue;
+    const canBeSet = name === "error" ? afterError(all, paths) : afterWrite(name, writers.get(name) ?? [], paths);
+    for (const { node, edge } of readers.filter((reader) => !canBeSet(reader))) {
+      const [code, { severity, message }] = ["read_before_write", problem];
+      report({ ...(edge ? edgeError(edge, code, message) : nodeError(node, code, message)), severity });
     }
   }
+}
+
+function readersByVariable(nodes: PlannedNode[]): Map<string, Reader[]> {
+  const readers = new Map<string, Reader[]>();
+  const add = (names: Iterable<string>, reader: Reader): void => {
+    for (const name of new Set(names)) if (!readers.get(name)?.push(reader)) readers.set(name, [reader]);
+  };
+  for (const node of nodes) {
+    add(node.reads, { node });
+    for (const edge of outgoing(node)) add(edge.condition?.reads.map(([name = ""]) => name) ?? [], { node, edge });
+  }
+  return readers;
+}
+
+function afterError(nodes: PlannedNode[], paths: Paths): (reader: Reader) => boolean {
+  const informed = paths.forward(nodes.flatMap((node) => node.edges.get("error") ?? []).map(({ target }) => target));
+  return ({ node, edge }) => edge?.outcome === "error" || informed.has(node);
+}
+
+function afterWrite(name: string, writers: PlannedNode[], paths: Paths): (reader: Reader) => boolean {
+  const informed = paths.forward(writers.flatMap((writer) => paths.next(writer)));
+  const rivals = new Rivals(writers);
+  return ({ node, edge }) => {
+    const own = node.outcomes.find((outcome) => outcome.name === edge?.outcome)?.writes;
+    // A container's edges are tried once its children have run.
+    const place = edge && node.children.length > 0 ? edge.target : node;
+    return informed.has(place) || rivals.of(node) !== undefined || !!own?.some(({ field }) => field === name);
+  };
 }
 
 /** What to say if a variable is read with no write before it, or nothing if that is in order. */
@@ -60,13 +76,10 @@ function unwritten(plan: Plan, name: string, isWritten: boolean): Pick<Diagnosti
 }
 
 function checkConcurrentWrites(field: string, writers: PlannedNode[], report: Report): void {
-  const inLanes = writers.filter((node) => node.parent);
-  for (const [index, node] of inLanes.entries()) {
-    const rival = inLanes.find((other, place) => place < index && areConcurrent(node, other));
-    if (!rival) continue;
-    const fix = "Give each lane its own field, or give the field a reducer that combines them.";
-    const message = `It writes "${field}", and so does "${rival.id}" in another lane, so one value would be lost. ${fix}`;
-    report(nodeError(node, "write_conflict", message));
-    return;
-  }
+  const rivals = new Rivals(writers);
+  const node = writers.findLast((writer) => rivals.of(writer));
+  if (!node) return;
+  const clash = `It writes "${field}", and so does "${rivals.of(node)?.id}" in another lane, so one value would be lost.`;
+  const fix = "Give each lane its own field, or give the field a reducer that combines them.";
+  report(nodeError(node, "write_conflict", `${clash} ${fix}`));
 }

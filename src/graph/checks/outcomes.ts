@@ -1,23 +1,27 @@
 import { edgeError, nodeError, nodeWarning } from "../plan/diagnostics.ts";
 import { isLane } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode, Report } from "../plan/types.ts";
-import { uncoveredCase } from "../proof/coverage.ts";
+import { Coverage } from "../proof/coverage.ts";
+import { isNear, meantByLooseEdges } from "./misspelt.ts";
 
 /** Every outcome needs somewhere to go, whatever the values are. */
 export function checkOutcomes(plan: Plan, report: Report): void {
+  const coverage = new Coverage(plan.state);
+  const { sources } = meantByLooseEdges(plan);
   for (const node of plan.nodes.values()) {
-    if (node.broken) continue;
+    if (node.broken || sources.has(node)) continue;
+    const unknown = [...node.edges.keys()].filter((on) => !node.outcomes.some(({ name }) => name === on));
     node.outcomes.forEach(({ name, optional }, index) => {
       const edges = node.edges.get(name);
-      if (edges) checkEdges(plan, edges, index === 0 && node.choosesEdge === true, report);
-      else if (!optional && !(index === 0 && isLane(node))) {
+      if (edges) checkEdges(coverage, edges, index === 0 && node.choosesEdge === true, report);
+      else if (!optional && !(index === 0 && isLane(node)) && !unknown.some((on) => isNear(on, name))) {
         report(nodeError(node, "unhandled_outcome", `Its outcome "${name}" leads nowhere. ${addEdge(node, name)}`));
       }
     });
   }
 }
 
-function checkEdges(plan: Plan, edges: PlannedEdge[], chosen: boolean, report: Report): void {
+function checkEdges(coverage: Coverage, edges: PlannedEdge[], chosen: boolean, report: Report): void {
   const [fallback, ...unreachable] = edges.filter((edge) => !edge.condition);
   for (const edge of chosen ? [] : unreachable) {
     const reason = `It is never taken: "${fallback?.id}" also has no condition, and a run follows one edge.`;
@@ -25,7 +29,7 @@ function checkEdges(plan: Plan, edges: PlannedEdge[], chosen: boolean, report: R
   }
   const [first] = edges;
   if (fallback || !first || edges.some((edge) => edge.condition?.problems.length)) return;
-  const gap = uncoveredCase(plan, edges);
+  const gap = coverage.gap(edges);
   if (!gap) return;
   const { source, outcome } = first;
   const values = Object.entries(gap.example).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);

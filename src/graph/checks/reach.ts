@@ -1,33 +1,8 @@
-import { errorHandler, outgoing } from "../plan/tree.ts";
-import type { PlannedNode } from "../plan/types.ts";
-
 /** All that can be reached from `from`, which is included. */
 export function reach<T>(from: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const seen = new Set(from);
   for (const item of seen) for (const following of next(item)) seen.add(following);
   return seen;
-}
-
-/** The nodes that can be entered straight after this one, if every condition could go either way. */
-export function successors(node: PlannedNode): PlannedNode[] {
-  return [...node.initial, ...outgoing(node).map((edge) => edge.target), ...leavingWith(node)];
-}
-
-/** Where a run goes when a container ends while this node is its active part. */
-function leavingWith(node: PlannedNode): PlannedNode[] {
-  const targets: PlannedNode[] = [];
-  const handler = errorHandler(node.parent);
-  // A lane can be stopped anywhere by another lane; a sequence is done only at an end.
-  let canBeDone = node.boundary === "end";
-  for (let container = node.parent; container; container = container.parent) {
-    if (container.work.mode === "lanes") canBeDone = true;
-    for (const { outcome, target } of outgoing(container)) {
-      const interrupts = outcome === container.deadline?.outcome || (outcome === "error" && container === handler);
-      if (interrupts || (canBeDone && outcome !== "error")) targets.push(target);
-    }
-    canBeDone = false;
-  }
-  return targets;
 }
 
 /** Groups of items that all lead to each other, and single items that lead to themselves. Kosaraju's method. */

@@ -33,12 +33,13 @@ function numberCases(schema: JsonSchema, constants: Scalar[], whole: boolean): n
   const marks = [...new Set([...constants, least, above, most, below])]
     .filter((value): value is number => typeof value === "number" && Number.isFinite(value))
     .sort((a, b) => a - b);
+  const middle = (low: number, high: number): number => (whole ? Math.floor : Number)(low / 2 + high / 2);
   const between = (low: number, high: number): number => {
     const next = low === -Infinity ? Math.min(1, Math.ceil(high) - 1) : Math.floor(low) + 1;
     if (low < next && next < high) return next;
     // Far from zero, adding one changes nothing.
     if (high === Infinity) return Math.min(low * (low > 0 ? 2 : 0.5), Number.MAX_VALUE);
-    return low === -Infinity ? Math.max(high * (high < 0 ? 2 : 0.5), -Number.MAX_VALUE) : low / 2 + high / 2;
+    return low === -Infinity ? Math.max(high * (high < 0 ? 2 : 0.5), -Number.MAX_VALUE) : middle(low, high);
   };
   const cases = [...marks, Infinity].flatMap((mark, index) => [between(marks[index - 1] ?? -Infinity, mark), mark]);
   return [...new Set(cases)].filter(

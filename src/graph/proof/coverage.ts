@@ -1,37 +1,59 @@
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { Formula } from "../../expressions/types.ts";
-import type { Plan, PlannedEdge } from "../plan/types.ts";
+import type { PlannedEdge } from "../plan/types.ts";
+import type { StateModel } from "../state/model.ts";
 import { NOTHING, withinBudget } from "./sets.ts";
-import { atomsOf, Space, UNKNOWN } from "./space.ts";
+import { atomsOf, type Quantity, Space, UNKNOWN } from "./space.ts";
 
-const BUDGET = 200_000;
+const BUDGET_PER_GRAPH = 5_000_000;
+const BUDGET_PER_OUTCOME = 500_000;
 
-/**
- * Looks for values, none of them null, with which no condition of these edges holds. The gap is not `certain` if it
- * rests on conditions that cannot be reasoned about and that might between them cover everything.
- */
-export function uncoveredCase(plan: Plan, edges: PlannedEdge[]): { certain: boolean; example: JsonObject } | undefined {
-  const operands = edges.map((edge): Formula => edge.condition?.formula ?? { kind: "constant", value: true });
-  const anyHolds: Formula = { kind: "or", operands };
-  const space = new Space(plan.state, atomsOf(anyHolds));
+/** A gap is not `certain` if it rests on conditions that cannot be reasoned about and might between them cover it. */
+export interface Gap {
+  certain: boolean;
+  example: JsonObject;
+}
+
+/** Looks for values with which none of an outcome's conditions holds. */
+export class Coverage {
+  readonly #state: StateModel;
+  #budget = BUDGET_PER_GRAPH;
+
+  constructor(state: StateModel) {
+    this.#state = state;
+  }
+
+  gap(edges: PlannedEdge[]): Gap | undefined {
+    const undecided = { certain: false, example: {} };
+    if (this.#budget <= 0) return undecided;
+    const operands = edges.map((edge): Formula => edge.condition?.formula ?? { kind: "constant", value: true });
+    const anyHolds: Formula = { kind: "or", operands };
+    const space = new Space(this.#state, atomsOf(anyHolds));
+    const answer = withinBudget(space.sets, BUDGET_PER_OUTCOME, () => findGap(space, anyHolds, edges.length));
+    this.#budget -= BUDGET_PER_OUTCOME - space.sets.budget;
+    return answer ? answer.value : undecided;
+  }
+}
+
+function findGap(space: Space, anyHolds: Formula, conditions: number): Gap | undefined {
   const { sets, quantities } = space;
-  const answer = withinBudget(sets, BUDGET, () => {
-    const verdicts = space.verdicts(anyHolds, (atom) => {
-      const quantity = space.quantity(atom.path);
-      return quantity ? space.atom(atom, quantity) : UNKNOWN;
-    });
-    const gap = quantities.reduce(
-      (set, quantity) =>
-        sets.and(
-          set,
-          sets.where(quantity, (index) => quantity.cases[index] !== null),
-        ),
-      verdicts.fails,
-    );
-    if (gap === NOTHING) return undefined;
-    const sure = sets.minus(gap, verdicts.holds);
-    if (sure !== NOTHING) return { certain: true, example: space.example(sure, quantities) };
-    return { certain: edges.length === 1, example: {} };
+  const verdicts = space.verdicts(anyHolds, (atom) => {
+    const quantity = space.quantity(atom);
+    return quantity ? space.atom(atom, quantity) : UNKNOWN;
   });
-  return answer ? answer.value : { certain: false, example: {} };
+  // An optional field has usually been set by the time it is tested, unless the test itself asks whether it has.
+  const isExpected = ({ cases, constants }: Quantity, index: number): boolean =>
+    cases[index] !== null || constants.includes(null);
+  const gap = quantities.reduceRight(
+    (set, quantity) =>
+      sets.and(
+        set,
+        sets.where(quantity, (index) => isExpected(quantity, index)),
+      ),
+    verdicts.fails,
+  );
+  if (gap === NOTHING) return undefined;
+  const sure = sets.minus(gap, verdicts.holds);
+  if (sure !== NOTHING) return { certain: true, example: space.example(sure, quantities) };
+  return { certain: conditions === 1, example: {} };
 }

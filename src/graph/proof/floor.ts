@@ -1,17 +1,17 @@
-import type { Stage } from "../../../schemas/approval.ts";
-import type { Json } from "../../../schemas/json.ts";
+import type { Json, JsonSchema } from "../../../schemas/json.ts";
 import type { TemplateShape } from "../../expressions/types.ts";
 import type { ApprovalRule, ToolInfo } from "../../nodes/catalog.ts";
-import { admitsOnly } from "../../nodes/stage.ts";
 import type { PlannedNode } from "../plan/types.ts";
 import { valueAt } from "./cases.ts";
-import { EVERYTHING, NOTHING, type Sets, type ValueSet } from "./sets.ts";
+import { EVERYTHING, type ValueSet } from "./sets.ts";
 import { type Atom, atomsOf, certain, judge, propertySchema, type Space, UNKNOWN, type Verdicts } from "./space.ts";
 
 /** A node that calls a sensitive tool. */
 export interface SensitiveCall {
   node: PlannedNode;
   tool: ToolInfo;
+  /** The gates that cover it. */
+  gates: PlannedNode[];
 }
 
 /** Where an argument's value comes from: the state, the graph's text, or something that cannot be followed. */
@@ -53,7 +53,7 @@ export function mayApply(space: Space, call: SensitiveCall, rule: ApprovalRule):
       const leftOut = atom.path.length === 1 && !mentions(call.node, atom.path);
       return reading !== undefined && (leftOut || unset?.length === 1) ? certain(judge(atom, reading)) : UNKNOWN;
     }
-    const quantity = source && space.quantity(source.path);
+    const quantity = source && space.quantity(source);
     if (!quantity || (!unset && quantity.cases.includes(null))) return UNKNOWN;
     return space.atom(atom, quantity, (value) => (value === null ? (unset ?? []) : [value]));
   });
@@ -77,47 +77,21 @@ function mentions({ call }: PlannedNode, [name = ""]: string[]): boolean {
 
 /** What `when` may see for an argument that the graph leaves null. Undefined if the schema is too involved to say. */
 function unsetReadings({ input }: ToolInfo, path: string[]): Json[] | undefined {
-  const hidesDefaults = /"(\$ref|allOf|anyOf|oneOf|if|dependentSchemas|dependencies)"/.test(JSON.stringify(input));
-  if (hidesDefaults && JSON.stringify(input).includes('"default"')) return undefined;
+  const text = JSON.stringify(input);
+  const hidesDefaults =
+    /"(\$ref|\$dynamicRef|allOf|anyOf|oneOf|if|dependentSchemas|dependencies|patternProperties)"/.test(text);
+  if (hidesDefaults && text.includes('"default"')) return undefined;
   const readings: Json[] = [null];
   let schema = input;
   for (const [index, key] of path.entries()) {
     schema = propertySchema(schema, key);
     if ("default" in schema) readings.push(valueAt(schema.default ?? null, path.slice(index + 1)));
   }
-  return readings;
+  // Null for an argument that cannot be null is the same as leaving it out.
+  const argument = propertySchema(input, path[0] ?? "");
+  return path.length === 1 && "default" in argument && refusesNull(argument) ? readings.slice(1) : readings;
 }
 
-/**
- * The states in which the grants that are held meet all these rules. Each rule needs its whole quorum from one stage,
- * and no vote counts toward two rules.
- */
-export function rulesMet(sets: Sets, rules: ApprovalRule[], stages: { stage: Stage; held: ValueSet }[]): ValueSet {
-  const known = new Map<string, ValueSet>();
-  const from = (index: number, open: ApprovalRule[]): ValueSet => {
-    const next = stages[index];
-    if (open.length === 0 || !next) return open.length === 0 ? EVERYTHING : NOTHING;
-    const key = `${index}:${open.map((rule) => rules.indexOf(rule))}`;
-    let met = known.get(key);
-    if (met !== undefined) return met;
-    met = from(index + 1, open);
-    for (const served of servable(next.stage, open).slice(1)) {
-      sets.spend(1);
-      const rest = open.filter((rule) => !served.includes(rule));
-      met = sets.or(met, sets.and(next.held, from(index + 1, rest)));
-    }
-    known.set(key, met);
-    return met;
-  };
-  return from(0, rules);
-}
-
-/** Each choice of rules that one stage has the people for, the empty one first. */
-function servable(stage: Stage, rules: ApprovalRule[]): ApprovalRule[][] {
-  const choices: ApprovalRule[][] = [[]];
-  for (const rule of rules.filter((rule) => admitsOnly(stage, rule))) {
-    const spare = (choice: ApprovalRule[]): number => choice.reduce((left, { quorum }) => left - quorum, stage.quorum);
-    choices.push(...choices.filter((choice) => spare(choice) >= rule.quorum).map((choice) => [...choice, rule]));
-  }
-  return choices;
+function refusesNull({ type, nullable }: JsonSchema): boolean {
+  return type !== undefined && nullable !== true && ![type].flat().includes("null");
 }

@@ -1,23 +1,15 @@
 import type { Diagnostic } from "../../../schemas/diagnostic.ts";
-import type { JsonObject } from "../../../schemas/json.ts";
-import type { ApprovalRule } from "../../nodes/catalog.ts";
 import { admitsOnly, describeStage } from "../../nodes/stage.ts";
 import { nodeError } from "../plan/diagnostics.ts";
-import { areConcurrent, argumentReads, writersByField } from "../plan/tree.ts";
-import type { Plan, PlannedNode } from "../plan/types.ts";
+import { argumentReads } from "../plan/tree.ts";
+import type { PlannedNode } from "../plan/types.ts";
+import type { Bypass } from "./bypass.ts";
 import type { SensitiveCall } from "./floor.ts";
-
-/** A run that makes a call while `rules` apply and are not met. */
-export interface Bypass {
-  path: PlannedNode[];
-  rules: ApprovalRule[];
-  /** The fields that the rules test, as they are at the call. */
-  example: JsonObject;
-}
+import type { Model } from "./model.ts";
 
 const MAX_NODES_IN_MESSAGE = 12;
 
-export function refusal(plan: Plan, call: SensitiveCall, gates: PlannedNode[], bypass: Bypass): Diagnostic {
+export function refusal(model: Model, call: SensitiveCall, bypass: Bypass): Diagnostic {
   const path = bypass.path.map(({ id }) => id);
   const shown = path.length > MAX_NODES_IN_MESSAGE ? [path[0], "...", ...path.slice(2 - MAX_NODES_IN_MESSAGE)] : path;
   const example = bypass.rules.some((rule) => rule.when) ? bypass.example : {};
@@ -27,7 +19,7 @@ export function refusal(plan: Plan, call: SensitiveCall, gates: PlannedNode[], b
     `The tool "${call.tool.name}" needs the approval of ${demands.join(", and of another ")},`,
     `but a run can reach it without that along ${shown.join(" -> ")}`,
     values.length > 0 ? `(for example with ${values.join(" and ")}).` : ".",
-    advice(plan, call.node, gates, bypass),
+    advice(model, call, bypass),
   ].join(" ");
   return {
     ...nodeError(call.node, "approval_required", message.replace(" . ", ". ")),
@@ -36,7 +28,7 @@ export function refusal(plan: Plan, call: SensitiveCall, gates: PlannedNode[], b
   };
 }
 
-function advice(plan: Plan, call: PlannedNode, gates: PlannedNode[], { path, rules, example }: Bypass): string {
+function advice(model: Model, { node: call, gates }: SensitiveCall, { path, rules, example }: Bypass): string {
   const before = path.slice(0, -1);
   const suits = (node: PlannedNode): boolean =>
     node.gate?.stages.some((stage) => rules.some((rule) => admitsOnly(stage, rule) && stage.quorum >= rule.quorum)) ??
@@ -51,9 +43,8 @@ function advice(plan: Plan, call: PlannedNode, gates: PlannedNode[], { path, rul
     return weak ? `"${weak.id}" asks for other or fewer people. Tighten it, or put ${add}` : `Put ${add}`;
   }
   const since = before.slice(before.lastIndexOf(gate) + 1);
-  const writers = writersByField(plan);
   for (const field of argumentReads(call)) {
-    const writer = writers.get(field)?.find((node) => since.includes(node) || areConcurrent(node, gate));
+    const writer = model.writers(field).find((node) => since.includes(node)) ?? model.rivalWriter(field, gate);
     if (!writer) continue;
     return `"${writer.id}" can change "${field}" once "${gate.id}" has shown it. Change it before that gate.`;
   }

@@ -9,8 +9,10 @@ export interface Variable {
   size: number;
 }
 
-/** The work allowed for one question has been used up. */
-export class BudgetSpent extends Error {}
+class BudgetSpent extends Error {}
+
+/** What making a branch costs, beside one for each of its children. */
+const BRANCH_COST = 6;
 
 type Operation = "and" | "or" | "minus";
 
@@ -24,7 +26,7 @@ interface Branch {
  * once, instead of one run at a time.
  */
 export class Sets {
-  /** How many more branches may be looked at. */
+  /** How much more work may be done. It is counted, not timed, so a graph gets the same answer on every machine. */
   budget = Infinity;
   readonly #branches: (Branch | undefined)[] = [undefined, undefined];
   readonly #numbers = new Map<string, ValueSet>();
@@ -65,6 +67,15 @@ export class Sets {
     return this.#collapse(set, variable, (children) => children.reduce((a, b) => this.or(a, b)));
   }
 
+  /** The set with `by` added to the variable, less the assignments that this takes out of its range. */
+  shifted(set: ValueSet, variable: Variable, by: number): ValueSet {
+    const moved = this.#collapse(set, variable, (children) =>
+      this.#branch(variable, (value) => children[value - by] ?? NOTHING),
+    );
+    const inRange = this.where(variable, (value) => value - by >= 0 && value - by < variable.size);
+    return this.and(moved, inRange);
+  }
+
   /** One member, with the lowest values. A variable that is left out may have any. */
   sample(set: ValueSet): Map<Variable, number> {
     const values = new Map<Variable, number>();
@@ -90,6 +101,7 @@ export class Sets {
   }
 
   #collapse(root: ValueSet, variable: Variable, merge: (children: ValueSet[]) => ValueSet): ValueSet {
+    if ((this.#branches[root]?.variable.order ?? Infinity) > variable.order) return root;
     const done = new Map<ValueSet, ValueSet>();
     const visit = (set: ValueSet): ValueSet => {
       const branch = this.#branches[set];
@@ -106,7 +118,7 @@ export class Sets {
   }
 
   #branch(variable: Variable, child: (value: number) => ValueSet): ValueSet {
-    this.spend(variable.size);
+    this.spend(BRANCH_COST + variable.size);
     const children: ValueSet[] = [];
     for (let value = 0; value < variable.size; value++) children.push(child(value));
     const [first = NOTHING] = children;

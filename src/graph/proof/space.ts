@@ -6,6 +6,7 @@ import { EVERYTHING, NOTHING, Sets, type ValueSet, type Variable } from "./sets.
 
 /** A field, or a chain of keys in one, that conditions compare with constants. */
 export interface Quantity extends Variable {
+  field: string;
   path: string[];
   constants: Scalar[];
   /** One value for each value of the variable. */
@@ -57,7 +58,8 @@ export class Space {
       if (!field) continue;
       const schema = keys.reduce(propertySchema, field.schema);
       const cases = distinctCases(schema, [...values], keys.length > 0 || !field.required);
-      const quantity = { order: this.#quantities.size, size: cases.length, path, constants: [...values], cases };
+      const order = this.#quantities.size;
+      const quantity = { order, size: cases.length, field: name, path, constants: [...values], cases };
       this.#quantities.set(key, quantity);
       if (!this.#byField.get(name)?.push(quantity)) this.#byField.set(name, [quantity]);
     }
@@ -67,8 +69,12 @@ export class Space {
     return { order: this.#nextOrder++, size };
   }
 
-  quantity(path: string[]): Quantity | undefined {
+  quantity({ path }: { path: string[] }): Quantity | undefined {
     return this.#quantities.get(JSON.stringify(path));
+  }
+
+  quantitiesIn(atoms: Atom[]): Quantity[] {
+    return [...new Set(atoms.flatMap((atom) => this.quantity(atom) ?? []))];
   }
 
   get quantities(): Quantity[] {
@@ -81,6 +87,7 @@ export class Space {
 
   /** An atom about a quantity. `readings` gives the values that the atom may see for each case. */
   atom(atom: Atom, quantity: Quantity, readings: (value: Json) => Json[] = (value) => [value]): Verdicts {
+    this.sets.spend(quantity.size);
     const verdicts = quantity.cases.map((value) => readings(value).map((reading) => judge(atom, reading)));
     const where = (verdict: boolean | undefined): ValueSet =>
       this.sets.where(quantity, (index) => verdicts[index]?.includes(verdict) ?? false);
@@ -96,6 +103,7 @@ export class Space {
       errs: sets.or(sets.and(a.errs, sets.or(b.holds, b.errs)), sets.and(b.errs, a.holds)),
     });
     const visit = (part: Formula): Verdicts => {
+      sets.spend(2);
       switch (part.kind) {
         case "opaque":
           return UNKNOWN;

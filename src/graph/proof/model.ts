@@ -1,0 +1,77 @@
+import { outgoing, writersByField } from "../plan/tree.ts";
+import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
+import { floorAtoms, type SensitiveCall } from "./floor.ts";
+import { Flow, type Point } from "./flow.ts";
+import { Joins } from "./joins.ts";
+import { Rivals } from "./rivals.ts";
+import type { Variable } from "./sets.ts";
+import { type Atom, atomsOf, type Quantity, Space } from "./space.ts";
+
+/** What lanes have done to the grants of other lanes. */
+export interface Harm {
+  /** The worst that the lanes followed so far, this one included, have done. */
+  soFar: Variable;
+  /** The same, as it stood when this lane's turn began. */
+  byOthers: Variable;
+}
+
+/** What all questions about one graph share: its moves, and the variables that describe a run. */
+export class Model {
+  readonly plan: Plan;
+  readonly space: Space;
+  readonly flow: Flow;
+  readonly start: Point;
+  readonly joins: Joins;
+  readonly #harms: Map<PlannedNode, Harm>;
+  readonly #grants: Map<PlannedNode, Variable>;
+  readonly #writers: Map<string, PlannedNode[]>;
+  readonly #rivalWriters: Map<string, Rivals>;
+  readonly #tested = new Map<PlannedEdge, Quantity[]>();
+
+  constructor(plan: Plan, start: PlannedNode, calls: SensitiveCall[]) {
+    const nodes = [...plan.nodes.values()];
+    const space = new Space(plan.state, [
+      ...calls.flatMap(floorAtoms),
+      ...nodes.flatMap(outgoing).flatMap(atomsOfEdge),
+    ]);
+    const harm = (): Harm => ({ soFar: space.newVariable(3), byOthers: space.newVariable(3) });
+    this.plan = plan;
+    this.space = space;
+    this.flow = new Flow(plan);
+    this.start = this.flow.before(start);
+    this.joins = new Joins(space, nodes);
+    this.#harms = new Map(nodes.filter(({ work }) => work.mode === "lanes").map((node) => [node, harm()]));
+    this.#grants = new Map(nodes.filter((node) => node.gate).map((gate) => [gate, space.newVariable(2)]));
+    this.#writers = writersByField(plan);
+    this.#rivalWriters = new Map([...this.#writers].map(([field, writers]) => [field, new Rivals(writers)]));
+  }
+
+  /** 1 while the gate's grant for the call in question is held. */
+  grant(gate: PlannedNode): Variable {
+    return this.#grants.get(gate) as Variable;
+  }
+
+  harm(container: PlannedNode): Harm {
+    return this.#harms.get(container) as Harm;
+  }
+
+  writers(field: string): PlannedNode[] {
+    return this.#writers.get(field) ?? [];
+  }
+
+  /** A node in another lane that can write the field while this node is active. */
+  rivalWriter(field: string, node: PlannedNode): PlannedNode | undefined {
+    return this.#rivalWriters.get(field)?.of(node);
+  }
+
+  /** The quantities that an edge's condition compares. */
+  testedBy(edge: PlannedEdge): Quantity[] {
+    const tested = this.#tested.get(edge) ?? this.space.quantitiesIn(atomsOfEdge(edge));
+    this.#tested.set(edge, tested);
+    return tested;
+  }
+}
+
+function atomsOfEdge({ condition }: PlannedEdge): Atom[] {
+  return condition ? atomsOf(condition.formula) : [];
+}
