@@ -4,19 +4,19 @@ export function didYouMean(word: string, known: Iterable<string>): string {
   let least = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
   for (const candidate of known) {
     if (word.length > 64 || Math.abs(candidate.length - word.length) >= least) continue;
-    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
+    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase(), least);
     if (distance < least) [nearest, least] = [candidate, distance];
   }
   return nearest === undefined ? "" : ` Did you mean "${nearest}"?`;
 }
 
-/** Edits between two words, where swapping two neighbouring letters is one edit. */
-function editDistance(a: string, b: string): number {
+/** Edits between two words, where swapping two neighbouring letters is one edit. It is exact only below `limit`. */
+function editDistance(a: string, b: string, limit: number): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
     const row = [i];
-    for (let j = 1; j <= b.length; j++) {
+    for (let j = Math.max(1, i - limit); j <= Math.min(b.length, i + limit); j++) {
       const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
       row[j] = Math.min(
         (last[j] ?? Infinity) + 1,
@@ -25,7 +25,8 @@ function editDistance(a: string, b: string): number {
         swapped ? (beforeLast[j - 2] ?? Infinity) + 1 : Infinity,
       );
     }
+    if (!row.some((edits) => edits < limit)) return limit;
     [beforeLast, last] = [last, row];
   }
-  return last[b.length] ?? 0;
+  return last[b.length] ?? limit;
 }

@@ -12,19 +12,35 @@ import { interfaceOf } from "./children.ts";
 import { graphError } from "./plan/diagnostics.ts";
 import { planGraph } from "./plan/plan.ts";
 import { readGraph } from "./plan/shape.ts";
-import type { Plan, PlanOptions } from "./plan/types.ts";
+import type { Plan, PlanOptions, Report } from "./plan/types.ts";
 import { proveApprovals } from "./proof/prove.ts";
 
 const MAX_DIAGNOSTICS = 500;
+
+/** Ends the checks once no more errors could be shown, since wording each one takes work. */
+class EnoughErrors extends Error {}
 
 /** Reports all that is wrong with a graph, errors first. `plan` is there only if there is no error. */
 export function checkGraph(raw: unknown, options: PlanOptions): Validation & { plan?: Plan } {
   const unreadable = readingProblem(raw, options.limits);
   if (unreadable) return { ok: false, diagnostics: [unreadable] };
 
-  const found = new Map<string, Diagnostic>();
-  const report = (diagnostic: Diagnostic): void => void found.set(diagnostic.message, diagnostic);
-  const graph = readGraph(raw as JsonObject, report);
+  const found = { error: new Map<string, Diagnostic>(), warning: new Map<string, Diagnostic>() };
+  let plan: Plan | undefined;
+  try {
+    plan = runChecks(raw as JsonObject, options, (diagnostic) => {
+      found[diagnostic.severity].set(diagnostic.message, diagnostic);
+      if (found.error.size === MAX_DIAGNOSTICS) throw new EnoughErrors();
+    });
+  } catch (error) {
+    if (!(error instanceof EnoughErrors)) throw error;
+  }
+  const diagnostics = [...found.error.values(), ...found.warning.values()].slice(0, MAX_DIAGNOSTICS);
+  return found.error.size === 0 ? { ok: true, diagnostics, plan } : { ok: false, diagnostics };
+}
+
+function runChecks(raw: JsonObject, options: PlanOptions, report: Report): Plan {
+  const graph = readGraph(raw, report);
   const { maxSteps } = options.limits;
   if ((graph.maxSteps ?? 0) > maxSteps) {
     report(graphError("limit_exceeded", `maxSteps may be at most ${maxSteps} (limit maxSteps). Lower it.`));
@@ -36,11 +52,7 @@ export function checkGraph(raw: unknown, options: PlanOptions): Validation & { p
   checkGates(plan, options.catalog, report);
   if (options.catalog) proveApprovals(plan, options.catalog, report);
   checkOutdating(plan, report);
-
-  const errors = [...found.values()].filter(({ severity }) => severity === "error");
-  const warnings = [...found.values()].filter(({ severity }) => severity === "warning");
-  const diagnostics = [...errors, ...warnings].slice(0, MAX_DIAGNOSTICS);
-  return errors.length === 0 ? { ok: true, diagnostics, plan } : { ok: false, diagnostics };
+  return plan;
 }
 
 /** A graph that runs itself without naming a version means the very version that is being checked. */
