@@ -1,4 +1,5 @@
-import type { ApprovalQuery, ApprovalRequest, Decide } from "./approval.ts";
+import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
+import type { Delegate, Delegation } from "./delegation.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
@@ -67,6 +68,18 @@ export interface Api {
     list(query?: ApprovalQuery): Promise<Page<ApprovalRequest>>;
     get(id: string): Promise<ApprovalRequest>;
     decide(id: string, decision: Decide, options?: WaitOptions): Promise<ApprovalRequest>;
+    /** Each decision succeeds or fails by itself. */
+    decideMany(decisions: DecideMany): Promise<DecidedMany>;
+    /** Until its claimer decides or releases it, nobody else may decide a claimed request. */
+    claim(id: string): Promise<ApprovalRequest>;
+    release(id: string): Promise<ApprovalRequest>;
+    reassign(id: string, to: Reassign): Promise<ApprovalRequest>;
+  };
+  delegations: {
+    create(delegation: Delegate): Promise<Delegation>;
+    /** Those from or to the caller; for operators and auditors, all. */
+    list(query?: PageQuery): Promise<Page<Delegation>>;
+    revoke(id: string): Promise<Delegation>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

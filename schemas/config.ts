@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { approvalRuleSchema } from "./approval.ts";
-import { durationSchema, parseDuration } from "./duration.ts";
+import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { limitsSchema } from "./limits.ts";
@@ -18,9 +18,6 @@ const secretsSchema = z.union([...secretSchema.options, z.array(secretSchema.opt
   error: 'expected a string, { "env": "NAME" } or a list of them',
 });
 
-const timeoutSchema = durationSchema.refine((text) => parseDuration(text) !== 0, {
-  error: "expected more than zero",
-});
 const tenantsSchema = z.array(nameSchema).min(1, { error: "name at least one tenant, or remove the key to allow all" });
 
 const approvalSchema = z.union(

@@ -47,3 +47,7 @@ export const durationSchema = z
   .string({ error: HINT })
   .refine((text) => parseDuration(text) !== undefined, { error: HINT })
   .meta({ description: "A duration such as 500ms, 30s, 48h, 2 days or PT48H" });
+
+export const timeoutSchema = durationSchema.refine((text) => parseDuration(text) !== 0, {
+  error: "expected more than zero",
+});

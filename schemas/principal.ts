@@ -24,6 +24,8 @@ export const userSchema = z.object({
   tenant: z.string(),
   roles: z.array(z.string()),
   email: z.string().nullable(),
+  /** Expressions see this as `run.requesterManager` in the runs that the user starts. */
+  manager: z.string().nullable(),
   disabled: z.boolean(),
   createdAt: z.string(),
 });
@@ -33,12 +35,14 @@ export const createUserSchema = z.strictObject({
   id: nameSchema,
   roles: z.array(nameSchema).max(200),
   email: z.email().optional(),
+  manager: nameSchema.optional(),
 });
 export type CreateUser = z.infer<typeof createUserSchema>;
 
 export const updateUserSchema = z.strictObject({
   roles: z.array(nameSchema).max(200).optional(),
   email: z.email().nullable().optional(),
+  manager: nameSchema.nullable().optional(),
   disabled: z.boolean().optional(),
 });
 export type UpdateUser = z.infer<typeof updateUserSchema>;

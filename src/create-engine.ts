@@ -1,7 +1,7 @@
 import { configSchema } from "../schemas/config.ts";
 import { durationMs } from "../schemas/duration.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
-import { resolveAuditKeys } from "./config/audit-key.ts";
+import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
 import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
 import { readSecret } from "./config/secrets.ts";
@@ -37,6 +37,10 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
   const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });
+  await checkAuditKeys(config, auditKeys, store).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
   const parts: EngineParts = {
     store,
     tools,

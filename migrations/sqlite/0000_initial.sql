@@ -36,11 +36,12 @@ CREATE TABLE `drafts` (
 --> statement-breakpoint
 CREATE TABLE `effects` (
 	`id` text PRIMARY KEY NOT NULL,
+	`queue` text NOT NULL,
 	`due_at` integer NOT NULL,
 	`record` text NOT NULL
 );
 --> statement-breakpoint
-CREATE INDEX `effects_by_due` ON `effects` (`due_at`);--> statement-breakpoint
+CREATE INDEX `effects_by_due` ON `effects` (`queue`,`due_at`);--> statement-breakpoint
 CREATE TABLE `history` (
 	`position` integer PRIMARY KEY NOT NULL,
 	`tenant` text NOT NULL,
@@ -52,6 +53,15 @@ CREATE TABLE `history` (
 );
 --> statement-breakpoint
 CREATE INDEX `history_by_run` ON `history` (`run_id`,`step`,`last_seq`);--> statement-breakpoint
+CREATE TABLE `items` (
+	`tenant` text NOT NULL,
+	`kind` text NOT NULL,
+	`id` text NOT NULL,
+	`revision` integer NOT NULL,
+	`record` text NOT NULL,
+	PRIMARY KEY(`tenant`, `kind`, `id`)
+);
+--> statement-breakpoint
 CREATE TABLE `receipts` (
 	`tenant` text NOT NULL,
 	`key` text NOT NULL,
@@ -89,13 +99,6 @@ CREATE INDEX `runs_by_graph` ON `runs` (`tenant`,`graph_id`,`status`,`id`);--> s
 CREATE INDEX `runs_by_requester` ON `runs` (`tenant`,`requester`,`status`,`id`);--> statement-breakpoint
 CREATE INDEX `runs_by_parent` ON `runs` (`tenant`,`parent_id`,`id`) WHERE parent_id IS NOT NULL;--> statement-breakpoint
 CREATE INDEX `runs_unresolved` ON `runs` (`tenant`,`id`) WHERE unresolved = 1;--> statement-breakpoint
-CREATE TABLE `settings` (
-	`tenant` text NOT NULL,
-	`name` text NOT NULL,
-	`record` text NOT NULL,
-	PRIMARY KEY(`tenant`, `name`)
-);
---> statement-breakpoint
 CREATE TABLE `users` (
 	`tenant` text NOT NULL,
 	`id` text NOT NULL,

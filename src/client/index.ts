@@ -81,6 +81,15 @@ export function createClient(clientOptions: ClientOptions): Api {
         if (signal && wait) await getRun(request.runId, { wait, signal });
         return request;
       },
+      decideMany: async (body) => send("POST", "/v1/decisions", { body }),
+      claim: async (id) => send("POST", path`/v1/approvals/${id}/claim`),
+      release: async (id) => send("POST", path`/v1/approvals/${id}/release`),
+      reassign: async (id, body) => send("POST", path`/v1/approvals/${id}/reassign`, { body }),
+    },
+    delegations: {
+      create: async (body) => send("POST", "/v1/delegations", { body }),
+      list: async (query) => send("GET", "/v1/delegations", { query }),
+      revoke: async (id) => send("POST", path`/v1/delegations/${id}/revoke`),
     },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),

@@ -4,7 +4,9 @@ import { link, mkdir, open, readFile, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { ParsedConfig } from "../../schemas/config.ts";
 import { messageOf } from "../../schemas/errors.ts";
+import { keyIdOf } from "../engine/audit/seal.ts";
 import type { Logger } from "../engine/ports/logger.ts";
+import type { Store } from "../engine/ports/store.ts";
 import { configError } from "./error.ts";
 import { readSecrets } from "./secrets.ts";
 
@@ -35,6 +37,23 @@ export async function resolveAuditKeys(
   }
   if (key === "") throw configError(file, "the audit key is empty. Restore the file from a backup.");
   return [key];
+}
+
+/**
+ * Refuses keys that the operator gave but that are another database's, or mistyped: whatever they sealed could never be
+ * verified. A key in a file is not refused, since that file keeps it.
+ */
+export async function checkAuditKeys(
+  config: Pick<ParsedConfig, "auditKey">,
+  keys: string[],
+  store: Store,
+): Promise<void> {
+  if (!Object.hasOwn(config, "auditKey") && !process.env.COUNTERSIGN_AUDIT_KEY) return;
+  const [first] = await store.scanHistory({ limit: 1 });
+  const seals = first ? [first.seal, await store.lastSeal()] : [];
+  if (seals.length === 0 || keys.some((key) => seals.some((seal) => seal?.startsWith(`${keyIdOf(key)}.`)))) return;
+  const fix = "Give the database's own key. To change keys, list the new one and then the old one in config.auditKey.";
+  throw configError("The audit key", `it is not the one that sealed this database's history. ${fix}`);
 }
 
 function randomKey(): string {

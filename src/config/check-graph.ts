@@ -55,14 +55,16 @@ function checkOptions(given: CheckConfig): Parameters<typeof checkGraph>[1] {
   const noSecret = (): string => "";
   const parts = { tools: buildTools(config, noSecret), models: buildModels(config, noSecret) };
   const { limits, children } = config;
+  const catalog = catalogFor(parts, foldName(config.tenant));
   return {
-    catalog: catalogFor(parts, foldName(config.tenant)),
+    catalog,
     limits,
     childGraph({ graph: id, version }) {
       // A file does not say which version it is.
       const child = version === undefined && children.find((child) => isObject(child) && child.id === id);
-      const plan = child ? checkGraph(child, { limits }).plan : undefined;
-      return plan ? interfaceOf(plan, 0) : "unavailable";
+      if (!child) return "unavailable";
+      const { plan } = checkGraph(child, { catalog, limits });
+      return plan ? interfaceOf(plan, 0) : "invalid";
     },
   };
 }

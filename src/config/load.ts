@@ -23,7 +23,7 @@ export function findConfig(dir: string): string | undefined {
 /** Loads a config file, checks its shape and resolves its paths against its folder. Secrets are not read yet. */
 export async function loadConfig(path: string): Promise<Config> {
   const file = resolve(path);
-  const extension = extname(file);
+  const extension = extname(file).toLowerCase();
   if (!EXTENSIONS.includes(extension)) throw configError(file, `a config file ends in ${EXTENSIONS.join(", ")}.`);
   if (!existsSync(file)) throw configError(file, "there is no such config file.");
 

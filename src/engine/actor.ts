@@ -2,6 +2,7 @@ import type { ApprovalRequest } from "../../schemas/approval.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { parseOrRefuse } from "../../schemas/parse.ts";
 import { DEFAULT_TENANT, foldName, type Principal, principalSchema } from "../../schemas/principal.ts";
+import { admits, type Person, peopleOf } from "../nodes/stage.ts";
 
 /** A principal with its names folded. */
 export interface Actor {
@@ -44,19 +45,37 @@ export function demand(actor: Actor, action: string, ...roles: BuiltInRole[]): v
   throw new CountersignError("forbidden", `"${actor.user}" may not ${action}. That takes the role ${needed}.`);
 }
 
-/** Names for all who may see a request without being an operator: those it is addressed to, and who asked. */
-export function audienceOf({ stages, requester }: ApprovalRequest): string[] {
-  const addressed = stages.flatMap(({ roles, users }) =>
-    (users.length > 0 ? users : [""]).flatMap((user) =>
-      (roles.length > 0 ? roles : [""]).map((role) => name(user, role)),
-    ),
-  );
-  return [...new Set([...addressed, name(requester, "")])];
+/** The audience of requests that nobody can satisfy. */
+export const FLAGGED = "flagged";
+
+/** Names for all who may see a request without being an operator: those it is addressed to, who decided, and who asked. */
+export function audienceOf({ stages, requester, decisions, flag }: ApprovalRequest): string[] {
+  const addressed = stages
+    .flatMap(peopleOf)
+    .flatMap(({ roles, users }) => orAny(users).flatMap((user) => orAny(roles).map((role) => name(user, role))));
+  // Those who voted in their own right are among the addressed, unless the stage has been given to others since.
+  const others = decisions.filter((vote) => !stages.some((stage) => admits(stage, vote)));
+  return [
+    ...new Set([
+      ...addressed,
+      ...[requester, ...others.map(({ user }) => user)].map(ownName),
+      ...(flag ? [FLAGGED] : []),
+    ]),
+  ];
 }
 
-/** The audience names that an actor answers to. */
-export function audienceNames({ user, roles }: Actor): string[] {
+/** The audience names under which requests are addressed to a person. */
+export function audienceNames({ user, roles }: Person): string[] {
   return [name(user, ""), ...roles.flatMap((role) => [name("", role), name(user, role)])];
+}
+
+/** The audience name of what a person has done themselves. A delegate does not answer to it. */
+export function ownName(user: string): string {
+  return JSON.stringify([user]);
+}
+
+function orAny(names: string[]): string[] {
+  return names.length > 0 ? names : [""];
 }
 
 function name(user: string, role: string): string {

@@ -3,6 +3,7 @@ import { CountersignError } from "../../schemas/errors.ts";
 import { startRunSchema } from "../../schemas/run.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
+import { delegationsApi } from "./api/delegations.ts";
 import { accept, type Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
@@ -44,10 +45,11 @@ export function assembleEngine(parts: EngineParts): Engine {
 
     async publishConfigured(tenant, source, graph) {
       const actor = actorOf({ user: "config", tenant, credential: "config" });
-      const setting = { tenant: actor.tenant, name: `published ${source}`, value: digestOf(graph) };
+      const key = { tenant: actor.tenant, kind: "configured graph", id: source };
+      const digest = digestOf(graph);
       // Publishing an unchanged file again would undo whatever designers have published since.
-      if ((await store.getSetting(setting.tenant, setting.name)) === setting.value) return;
-      await publish(doorOf(actor), graph, { settings: [setting] });
+      if ((await store.getItem(key))?.value.digest === digest) return;
+      await publish(doorOf(actor), graph, { putItems: [{ ...key, revision: 1, value: { digest } }] });
     },
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),
@@ -74,6 +76,7 @@ function apiOf(door: Door): Api {
     drafts: draftsApi(door),
     runs: runsApi(door),
     approvals: approvalsApi(door),
+    delegations: delegationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

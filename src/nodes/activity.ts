@@ -1,4 +1,4 @@
-import type { Stage } from "../../schemas/approval.ts";
+import type { Decision, People, Stage } from "../../schemas/approval.ts";
 import type { Period } from "../../schemas/calendar.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
 import type { RunError } from "../../schemas/run.ts";
@@ -58,8 +58,23 @@ export interface Gate {
   editable: string[];
   allowSelfApproval: boolean;
   canRespond: boolean;
+  needsComment: Decision["decision"][];
+  rejections: number;
+  /** Ids of the gates whose approvers may not approve here. */
+  differentFrom: string[];
+  /** Counted from the start of each stage: every so many milliseconds, or at each of these. */
+  remind: number | number[];
+  /** Earliest first. */
+  escalations: Escalation[];
   expiresInMs?: number;
 }
+
+export interface Escalation {
+  afterMs: number;
+  people: People;
+}
+
+export type Vote = Pick<Decision, "user" | "roles" | "onBehalfOf">;
 
 export interface ApprovalTask {
   kind: "approval";
@@ -75,7 +90,7 @@ export interface Grant {
   /** Of the tool and its final arguments. */
   digest: string;
   stages: Stage[];
-  votes: { user: string; roles: string[] }[];
+  votes: Vote[];
 }
 
 export interface ApprovalOutput {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { durationMs, durationSchema } from "../../schemas/duration.ts";
+import { durationMs, durationSchema, timeoutSchema } from "../../schemas/duration.ts";
 import type { AttemptPolicy } from "./activity.ts";
 
 const maxAttempts = z.number().int().min(1).max(100);
@@ -16,7 +16,7 @@ export const attemptsConfig = z.strictObject({
     )
     .optional()
     .describe("Attempts in all, and the wait before the second, which doubles each time."),
-  timeout: durationSchema.optional().describe("How long one attempt may take."),
+  timeout: timeoutSchema.optional().describe("How long one attempt may take."),
 });
 
 export function attemptPolicy({ retry, timeout }: z.infer<typeof attemptsConfig>): AttemptPolicy {

@@ -7,6 +7,7 @@ export interface ApprovalRule extends Stage {
   /** Its variables are the tool's arguments. If it cannot be evaluated, the rule applies. */
   when?: CompiledCondition;
   allowSelfApproval: boolean;
+  allowDelegation?: boolean;
 }
 
 export interface ToolInfo {

@@ -18,6 +18,12 @@ export const end: NodeKind<z.infer<typeof config>> = {
   boundary: "end",
   plan(config, site) {
     const output = site.template(config.output ?? null, "output");
+    if (site.isNested && config.output !== undefined) {
+      site.warn(
+        "unused_output",
+        "Only an end outside every container gives the run's output. Save this with a set node.",
+      );
+    }
     const outcome = config.outcome ?? site.id;
     return {
       outcomes: [],

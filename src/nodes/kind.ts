@@ -1,8 +1,9 @@
 import type { z } from "zod";
+import type { Condition } from "../../schemas/condition.ts";
 import type { Graph, GraphEdge } from "../../schemas/graph.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
 import type { SchemaCheck } from "../expressions/json-schema.ts";
-import type { Template, Variables } from "../expressions/types.ts";
+import type { CompiledCondition, Template, Variables } from "../expressions/types.ts";
 import type { Gate, Grant, Task } from "./activity.ts";
 import type { Catalog } from "./catalog.ts";
 
@@ -52,6 +53,8 @@ export interface FieldInfo {
 export interface NodeSite {
   id: string;
   graph: Graph;
+  /** Whether it is in a container. */
+  isNested: boolean;
   /** The edges that leave the node, each with its index in the graph. */
   edges: (GraphEdge & { index: number })[];
   /** The nodes directly inside it, already planned. */
@@ -61,6 +64,7 @@ export interface NodeSite {
   /** `place` names the config key, for messages. `locals` are variables of this template alone. */
   template(value: Json, place: string, locals?: Record<string, JsonSchema>): Template;
   text(value: string, place: string): Template;
+  condition(value: Condition, place: string): CompiledCondition;
   /** Undefined if the graph's state has no such field. */
   field(name: string): FieldInfo | undefined;
   /** Declares that a value of this type may be written to a field. */
@@ -99,7 +103,7 @@ export interface NodePlan {
   /** The call that the node makes, which a gate may cover. */
   call?: { tool: string; args: Template };
   /** The node asks people. Its success outcome grants the covered calls; every other outcome takes their grants away. */
-  gate?: Gate & { title?: Template; description?: Template };
+  gate?: Omit<Gate, "escalations"> & { title?: Template; description?: Template };
   /** For an end: whether it counts toward a join. */
   succeeds?: boolean;
   /** For an end: the type of its output. */

@@ -115,8 +115,8 @@ function zoneOf(value: Json): string | undefined {
 }
 
 function momentOf(value: Json, timeZone: string | undefined): number {
-  // Expressions give moments and durations as milliseconds.
-  if (typeof value === "number" && Math.abs(value) < 1e14) return Math.round(value);
+  // Expressions give moments and durations as milliseconds. A smaller number is more likely seconds, and is refused.
+  if (typeof value === "number" && value > 1e11 && value < 1e14) return Math.round(value);
   const parsed = parseMoment(typeof value === "string" ? value : JSON.stringify(value), timeZone);
   if ("problem" in parsed) throw new NodeError("invalid_time", parsed.problem);
   return parsed.moment;

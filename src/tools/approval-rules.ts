@@ -19,14 +19,14 @@ export function compileRules(
 function compileRule(rule: ApprovalRuleConfig, scope: TypeScope, place: string): ApprovalRule {
   const roles = distinct([rule.role ?? [], rule.roles ?? []].flat());
   const users = distinct(rule.users ?? []);
-  const { quorum = 1, allowSelfApproval = false } = rule;
+  const { quorum = 1, allowSelfApproval = false, allowDelegation = false } = rule;
   if (users.length > 0 && users.length < quorum) {
     throw configError(place, `its quorum is ${quorum}, but it names only ${users.length}. Add users, or lower quorum.`);
   }
-  if (rule.when === undefined) return { roles, users, quorum, allowSelfApproval };
+  if (rule.when === undefined) return { roles, users, quorum, allowSelfApproval, allowDelegation };
   const when = compileCondition(rule.when, scope);
   refuseProblems(`${place}.when`, when);
-  return { roles, users, quorum, allowSelfApproval, when };
+  return { roles, users, quorum, allowSelfApproval, allowDelegation, when };
 }
 
 function distinct(names: string[]): string[] {

@@ -1,6 +1,7 @@
+import { createHash } from "node:crypto";
 import Database from "libsql";
 import { describe, expect, it } from "vitest";
-import { startEngine } from "../support/engine.ts";
+import { refusal, startEngine } from "../support/engine.ts";
 import { chain, edge, field, node, recordingTool, refundGraph, refundTool } from "../support/graphs.ts";
 
 async function history(config = {}) {
@@ -95,6 +96,19 @@ describe("the audit", () => {
     const { problems } = await (await rotated.restart({ auditKey: second })).engine.verifyAudit();
     expect(problems).toEqual([expect.stringContaining("not among the audit keys")]);
   });
+});
+
+it("an audit key that never sealed a database's history cannot open it", async () => {
+  const app = await history({ auditKey: "a".repeat(32) });
+  expect((await refusal(app.open({ auditKey: "b".repeat(32) }))).message).toContain("not the one that sealed");
+});
+
+it("a key that was swapped in behind the audited record does not work", async () => {
+  const app = await history();
+  await app.admin.keys.create({ user: "mia" });
+  const swapped = createHash("sha256").update("other").digest("hex");
+  expect(sql(app, `update api_keys set hash = '${swapped}' where record like '%"revokedAt":null%'`)).toBe(1);
+  expect((await refusal(app.engine.authenticate("other"))).status).toBe(401);
 });
 
 describe("storage", () => {

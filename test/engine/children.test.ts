@@ -93,7 +93,9 @@ describe("a subgraph", () => {
     const graph = withErrorEdge(parentGraph("order", "line"), "child");
     expect((await app.run(graph, { ...ORDER, amount: 5 })).output).toMatchObject({ code: "no_funds", nodeId: "child" });
     const run = await app.run(graph, ORDER);
-    await app.admin.runs.cancel((await childrenOf(run))[0].id);
+    const [child] = await childrenOf(run);
+    expect((await refusal(app.as("root", "requester").runs.cancel(child.id))).status).toBe(403);
+    await app.admin.runs.cancel(child.id);
     expect((await app.settled(run)).output.code).toBe("child_cancelled");
   });
 
@@ -204,6 +206,20 @@ describe("a map", () => {
     const run = await app.run(withErrorEdge(mapGraph({ concurrency: 2 }), "each"), { amounts: [200, 5, 6] });
     expect(run.output.message).toContain("(item 1)");
     expect((await childrenOf(run)).map(({ status }) => status)).toEqual(["cancelled", "failed"]);
+  });
+
+  it("lets the sensitive calls that are on their way land before it fails", async () => {
+    const hanging = hangingCall();
+    const { app, childrenOf } = await family({
+      run: (args, context) => (args.amount === 5 ? refusesOnce(5)(args) : hanging.run(args, context)),
+    });
+    await app.admin.graphs.publish(mapGraph({ concurrency: 3 }));
+    const run = await app.admin.runs.start({ graph: "batch", input: { amounts: [4, 5, 200, 6] } });
+    await app.admin.runs.get((await childrenOf(run))[1].id, { wait: 30 });
+    hanging.answer({});
+    expect(await app.settled(run)).toMatchObject({ error: { code: "no_funds" }, unresolved: false });
+    await app.admin.runs.cancel(run.id);
+    expect((await childrenOf(run)).map(({ status }) => status)).toEqual(["completed", "failed", "cancelled"]);
   });
 
   it("can collect failures instead, a child's refused input among them", async () => {

@@ -190,6 +190,16 @@ describe("lanes", () => {
     expect([steady.calls.length, flaky.calls.length]).toEqual([1, 2]);
   });
 
+  it("do not repeat, on a retry, a call that another lane's failure cut off", async () => {
+    const [slow, flaky] = [recordingTool({ run: () => new Promise(() => {}) }), recordingTool({ run: failsOnce })];
+    const app = await startEngine({ tools: { slow: slow.tool, flaky: flaky.tool } });
+    const flakyLane = stepLane("flaky", "tool", { tool: "flaky" });
+    const run = await app.run(lanes([stepLane("slow", "tool", { tool: "slow" }), flakyLane]));
+    expect((await app.admin.runs.retry(run.id)).error).toMatchObject({ code: "outcome_unknown", nodeId: "slow" });
+    expect((await app.admin.runs.retry(run.id, { result: {} }, { wait: 30 })).outcome).toBe("joined");
+    expect(slow.calls).toHaveLength(1);
+  });
+
   it("fail the run, past the timeout edge, if a sensitive call is cut off", async () => {
     const hanging = hangingCall();
     const [refund, after] = [refundTool({ run: hanging.run, timeout: "5h" }), recordingTool()];

@@ -122,8 +122,10 @@ describe("a breakpoint", () => {
     expect((await app.admin.runs.continue(run.id)).outcome).toBe("joined");
   });
 
-  it("must name a node", async () => {
+  it("must name a node, and is for operators", async () => {
     const { app } = await paused({});
+    const start = { graph: "refund", input: ORDER, pauseBefore: ["review"] };
+    expect((await refusal(app.as("rae", "requester").runs.start(start))).status).toBe(403);
     const error = await refusal(app.admin.runs.start({ graph: "refund", input: ORDER, pauseAfter: ["reveiw"] }));
     expect(error.message).toContain('Did you mean "review"?');
   });

@@ -67,7 +67,15 @@ export const request = (id, { tenant = "t", lineage = ["r"], audience = ["manage
   },
 });
 
-export const effect = (id, dueAt, payload = {}) => ({ id, tenant: "t", rootId: "r", runId: "r", payload, dueAt });
+export const effect = (id, dueAt, payload = {}) => ({
+  id,
+  queue: "runs",
+  tenant: "t",
+  rootId: "r",
+  runId: "r",
+  payload,
+  dueAt,
+});
 
 export const receipt = (key, fields = {}) => ({
   tenant: "t",
@@ -112,3 +120,5 @@ export const apiKey = (id, fields = {}) => ({
   revokedAt: null,
   ...fields,
 });
+
+export const item = (id, fields = {}) => ({ tenant: "t", kind: "k", id, revision: 1, value: { id }, ...fields });

@@ -1,12 +1,22 @@
 import type { Api } from "../../../schemas/api.ts";
-import { type ApprovalRequest, approvalQuerySchema, decideSchema } from "../../../schemas/approval.ts";
+import {
+  type ApprovalRequest,
+  approvalQuerySchema,
+  type Decide,
+  decideManySchema,
+  decideSchema,
+  reassignSchema,
+} from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
-import { audienceNames, demand, holds } from "../actor.ts";
+import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
+import { delegatorsOf } from "../people/delegations.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
+import type { Command } from "../step/command.ts";
+import type { Voter } from "../step/eligibility.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
-import { addressOf, findRun } from "./runs.ts";
+import { addressOf, audienceOfActor, findRun } from "./runs.ts";
 
 export function approvalsApi(door: Door): Api["approvals"] {
   const { actor, store } = door;
@@ -16,13 +26,35 @@ export function approvalsApi(door: Door): Api["approvals"] {
     if (!record) throw new CountersignError("not_found", `There is no request "${id}".`);
     return record;
   };
+  const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
+    const { id } = record.request;
+    const { requests } = await door.executor.submit(addressOf(record), command);
+    return structuredClone(requests.findLast((changed) => changed.id === id) ?? (await find(id)).request);
+  };
+  /** The step has the last word on a pending request. A closed one never opens again, so it is answered here. */
+  const voterFor = async ({ request }: RequestRecord): Promise<Actor & Voter> => {
+    const delegators = await delegatorsOf(door, actor);
+    if (request.status === "pending") return { ...actor, delegators };
+    if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {
+      throw new CountersignError("already_decided", `This request is already ${request.status}.`);
+    }
+    throw new CountersignError("not_eligible", `"${actor.user}" may not decide this request.`);
+  };
+  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> =>
+    submit(record, { type: "decide", by: await voterFor(record), requestId: record.request.id, decision });
+
   return {
     async list(query = {}) {
-      const { runId, status, ...page } = accept(door, approvalQuerySchema, query, "query");
+      const { runId, status, flagged, ...page } = accept(door, approvalQuerySchema, query, "query");
+      if (flagged) demand(actor, "list flagged requests", "operator", "auditor");
       const record = runId === undefined ? undefined : await store.getRun(tenant, runId);
       if (runId !== undefined && !record) return { items: [], next: null };
       const run = record && { id: record.id, rootId: addressOf(record).rootId };
-      const audience = holds(actor, "operator", "auditor") ? undefined : audienceNames(actor);
+      const audience = flagged
+        ? [FLAGGED]
+        : holds(actor, "operator", "auditor")
+          ? undefined
+          : await audienceOfActor(door);
       return paged(
         page,
         (slice) => store.listRequests(tenant, { ...slice, status, run, audience }),
@@ -32,27 +64,50 @@ export function approvalsApi(door: Door): Api["approvals"] {
     },
     async get(id) {
       const { audience, request } = await find(id);
-      if (!audienceNames(actor).some((name) => audience.includes(name))) {
+      if (
+        !holds(actor, "operator", "auditor") &&
+        !(await audienceOfActor(door)).some((name) => audience.includes(name))
+      ) {
         demand(actor, "read requests that are addressed to others", "operator", "auditor");
       }
       return request;
     },
     async decide(id, given, givenOptions) {
       const record = await find(id);
-      const decision = accept(door, decideSchema, given, "decision");
       const options = acceptOptions(givenOptions);
-      const { request } = record;
-      // The step has the last word on a pending request. A closed one never opens again, so it is answered here.
-      if (request.status !== "pending") {
-        if (request.stages.some((stage) => admits(stage, actor))) {
-          throw new CountersignError("already_decided", `This request is already ${request.status}.`);
+      const request = await decide(record, accept(door, decideSchema, given, "decision"));
+      if (options.wait) await whileRunning(door, await findRun(door, addressOf(record).rootId), options);
+      return request;
+    },
+    async decideMany(given) {
+      const { decisions } = accept(door, decideManySchema, given, "request");
+      const results = decisions.map(async ({ id, ...decision }) => {
+        try {
+          return { id, ok: true as const, request: await decide(await find(id), decision) };
+        } catch (error) {
+          if (!(error instanceof CountersignError)) throw error;
+          return { id, ok: false as const, status: error.status, code: error.code, message: error.message };
         }
-        throw new CountersignError("not_eligible", `"${actor.user}" may not decide this request.`);
-      }
-      const address = addressOf(record);
-      const { requests } = await door.executor.submit(address, { type: "decide", by: actor, requestId: id, decision });
-      if (options.wait) await whileRunning(door, await findRun(door, address.rootId), options);
-      return structuredClone(requests.find((changed) => changed.id === id) as ApprovalRequest);
+      });
+      return { results: await Promise.all(results) };
+    },
+    async claim(id) {
+      const record = await find(id);
+      return submit(record, { type: "claim", by: await voterFor(record), requestId: id });
+    },
+    release: async (id) => submit(await find(id), { type: "release", by: actor, requestId: id }),
+    async reassign(id, given) {
+      const record = await find(id);
+      demand(actor, "reassign requests", "operator");
+      const { comment, ...named } = accept(door, reassignSchema, given, "reassignment");
+      const users = foldNames(named.users);
+      const records = (await Promise.all(users.map((user) => store.getUser(tenant, user)))).flatMap(
+        (user) => user ?? [],
+      );
+      const disabled = records.find((user) => user.disabled);
+      if (disabled) throw new CountersignError("invalid_request", `The user "${disabled.id}" is disabled.`);
+      const known = records.map(({ id: user, roles }) => ({ user, roles }));
+      return submit(record, { type: "reassign", by: actor, requestId: id, to: { users, comment }, known });
     },
   };
 }

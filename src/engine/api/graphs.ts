@@ -54,7 +54,7 @@ export function graphsApi(door: Door): Api["graphs"] {
 }
 
 /** Publishes a valid graph as the next version, unless its content is the current one's. `also` commits with it. */
-export async function publish(door: Door, raw: unknown, also?: Pick<Change, "settings">): Promise<Published> {
+export async function publish(door: Door, raw: unknown, also?: Pick<Change, "putItems">): Promise<Published> {
   const { actor, store, programs } = door;
   const { tenant } = actor;
   const validation = await programs.check(tenant, privateCopy(door, raw));

@@ -58,8 +58,11 @@ export function keysApi(door: Door): Api["keys"] {
 
 /** Reads the key and its user every time, so a revoked key or a removed role stops working at once, in every process. */
 export async function authenticate({ store }: Core, key: string): Promise<Actor> {
-  const record = typeof key === "string" ? await store.findKeyByHash(hashOf(key)) : undefined;
-  const user = record && !record.revokedAt ? await store.getUser(record.tenant, record.user) : undefined;
+  const keyHash = hashOf(String(key));
+  const record = await store.findKeyByHash(keyHash);
+  // The record is what the audit vouches for; an index that led to it is not.
+  const user =
+    record?.hash === keyHash && !record.revokedAt ? await store.getUser(record.tenant, record.user) : undefined;
   if (!record || !user || user.disabled) {
     throw new CountersignError("unauthenticated", "The API key is unknown or revoked, or its user is disabled.");
   }

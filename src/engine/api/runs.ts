@@ -13,8 +13,9 @@ import {
   type StartRun,
   startRunSchema,
 } from "../../../schemas/run.ts";
-import { audienceNames, demand, holds } from "../actor.ts";
+import { audienceNames, demand, holds, ownName } from "../actor.ts";
 import { digestOf } from "../digest.ts";
+import { delegatorsOf } from "../people/delegations.ts";
 import type { RunRecord } from "../ports/records.ts";
 import { noSuchGraph } from "../programs.ts";
 import type { Address, Once } from "../runs/executor.ts";
@@ -46,7 +47,7 @@ export function runsApi(door: Door): Api["runs"] {
       const { graph: graphId, limit, cursor, ...filter } = accept(door, runQuerySchema, query, "query");
       const visibleTo = holds(actor, "operator", "auditor")
         ? undefined
-        : { requester: actor.user, audience: audienceNames(actor) };
+        : { requester: actor.user, audience: await audienceOfActor(door) };
       const read = (slice: { limit: number }): Promise<RunRecord[]> =>
         store.listRuns(tenant, { ...slice, ...filter, graphId, visibleTo });
       return paged({ limit, cursor }, read, ({ id }) => id, summaryOf);
@@ -72,7 +73,9 @@ export function runsApi(door: Door): Api["runs"] {
     },
     async cancel(id) {
       const record = await findRun(door, id);
-      if (record.requester !== actor.user) demand(actor, "cancel other people's runs", "operator");
+      // Cancelling a child sends its parent down an error edge, which is not a requester's to choose.
+      if (record.parentId) demand(actor, "cancel a child run by itself", "operator");
+      else if (record.requester !== actor.user) demand(actor, "cancel other people's runs", "operator");
       else demand(actor, "cancel runs", "requester", "operator");
       return viewOf((await executor.submit(addressOf(record), { type: "cancel", by: actor })).run);
     },
@@ -121,6 +124,7 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
   const { graph: graphId, input = {}, context = {}, threadId = null, pauseBefore = [], pauseAfter = [] } = start;
   const breakpoints =
     pauseBefore.length + pauseAfter.length > 0 ? { before: pauseBefore, after: pauseAfter } : undefined;
+  if (breakpoints) demand(actor, "set breakpoints", "operator");
   const current = await store.currentVersion(tenant, graphId);
   if (current === undefined) throw noSuchGraph(graphId);
   const graphVersion = start.version ?? current;
@@ -128,8 +132,19 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
     if (graphVersion !== current) demand(actor, "start any but the current version", "operator");
     await programs.checkStartable(tenant, graphId, graphVersion);
   }
+  const requesterManager = (await store.getUser(tenant, actor.user))?.manager ?? undefined;
   const runId = door.newId("run", door.clock.now());
-  const command = { type: "start", by: actor, graphId, graphVersion, input, context, threadId, breakpoints } as const;
+  const command = {
+    type: "start",
+    by: actor,
+    graphId,
+    graphVersion,
+    input,
+    context,
+    threadId,
+    breakpoints,
+    requesterManager,
+  } as const;
   return (await executor.submit({ tenant, runId, rootId: runId }, command, once)).run;
 }
 
@@ -145,9 +160,15 @@ async function readableRun(door: Door, id: string): Promise<RunRecord> {
   const record = await findRun(door, id);
   if (holds(actor, "operator", "auditor") || record.requester === actor.user) return record;
   const run = { id, rootId: addressOf(record).rootId };
-  const addressed = await store.listRequests(actor.tenant, { run, audience: audienceNames(actor), limit: 1 });
+  const addressed = await store.listRequests(actor.tenant, { run, audience: await audienceOfActor(door), limit: 1 });
   if (addressed.length === 0) demand(actor, "read other people's runs", "operator", "auditor");
   return record;
+}
+
+/** The names that an actor answers to: their own, and those of the people who have delegated to them. */
+export async function audienceOfActor(door: Door): Promise<string[]> {
+  const people = [door.actor, ...(await delegatorsOf(door, door.actor))];
+  return [ownName(door.actor.user), ...people.flatMap(audienceNames)];
 }
 
 export function addressOf({ tenant, lineage }: Pick<RunRecord, "tenant" | "lineage">): Address {

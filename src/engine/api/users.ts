@@ -3,42 +3,35 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { createUserSchema, foldName, type User, updateUserSchema } from "../../../schemas/principal.ts";
 import { demand, foldNames } from "../actor.ts";
-import { adminEntry, rowName } from "../audit/seal.ts";
+import { saveUser } from "../people/accounts.ts";
 import type { UserRecord } from "../ports/records.ts";
 import { accept, acceptId, type Door, paged, timestamp, untilCommitted } from "./door.ts";
 
 export function usersApi(door: Door): Api["users"] {
   const { actor, store } = door;
   const { tenant } = actor;
-  const save = async (event: string, record: UserRecord): Promise<User | undefined> => {
-    const { id: subject, roles, disabled } = record;
-    const entry = adminEntry(
-      actor,
-      timestamp(door),
-      { event, subject, roles, disabled },
-      { [rowName("user", subject)]: record },
-    );
-    return (await store.commit({ users: [record], history: [entry] })) === "committed" ? viewOf(record) : undefined;
-  };
+  const save = async (event: string, before: UserRecord | undefined, after: UserRecord): Promise<User | undefined> =>
+    (await saveUser(door, event, before, after)) ? viewOf(after) : undefined;
   const refuseOwnRoles = (): never => {
-    throw new CountersignError("forbidden", "Nobody may change their own roles. Ask another admin.");
+    throw new CountersignError("forbidden", "Nobody may change their own roles or manager. Ask another admin.");
   };
   return {
     async create(user) {
       demand(actor, "create users");
       const given = accept(door, createUserSchema, user, "user");
       const [id, roles] = [foldName(given.id), foldNames(given.roles)];
-      if (id === actor.user && roles.some((role) => !actor.roles.includes(role))) refuseOwnRoles();
+      if (id === actor.user && (given.manager || roles.some((role) => !actor.roles.includes(role)))) refuseOwnRoles();
       const record = {
         tenant,
         id,
         roles,
         email: given.email ?? null,
+        manager: given.manager ? foldName(given.manager) : null,
         disabled: false,
         createdAt: timestamp(door),
         revision: 1,
       };
-      const created = await save("user_created", record);
+      const created = await save("user_created", undefined, record);
       if (!created) throw new CountersignError("already_exists", `There already is a user "${id}".`);
       return created;
     },
@@ -63,8 +56,9 @@ export function usersApi(door: Door): Api["users"] {
         const current = await findUser(door, id);
         const roles = foldNames(change.roles ?? current.roles);
         const sameRoles = roles.length === current.roles.length && roles.every((role) => current.roles.includes(role));
-        if (current.id === actor.user && !sameRoles) refuseOwnRoles();
-        return save("user_updated", { ...current, ...change, roles, revision: current.revision + 1 });
+        const manager = change.manager === undefined ? current.manager : change.manager && foldName(change.manager);
+        if (current.id === actor.user && !(sameRoles && manager === current.manager)) refuseOwnRoles();
+        return save("user_updated", current, { ...current, ...change, roles, manager, revision: current.revision + 1 });
       });
     },
   };

@@ -1,5 +1,6 @@
 import { messageOf } from "../../../schemas/errors.ts";
 import { canonicalJson, type Json } from "../../../schemas/json.ts";
+import { DELEGATION } from "../people/delegations.ts";
 import type { RunRecord } from "../ports/records.ts";
 import type { Slice, Store } from "../ports/store.ts";
 import { type StepBody, stepsBetween } from "../runs/history.ts";
@@ -26,7 +27,7 @@ export function rowProblems(
   });
 }
 
-/** The digests of a tenant's versions, users and keys. */
+/** The digests of a tenant's versions, users, keys and delegations. */
 export async function adminRows(store: Store, tenant: string): Promise<Map<string, string>> {
   const rows = new Map<string, string>();
   const byId = <Row extends { id: string }>(read: (slice: Slice) => Promise<Row[]>): AsyncGenerator<Row> =>
@@ -35,6 +36,9 @@ export async function adminRows(store: Store, tenant: string): Promise<Map<strin
     rows.set(rowName("user", user.id), rowSeal(user));
   for await (const key of byId((slice) => store.listKeys(tenant, slice)))
     rows.set(rowName("key", key.id), rowSeal(key));
+  for await (const item of byId((slice) => store.listItems(tenant, DELEGATION, slice))) {
+    rows.set(rowName("delegation", item.id), rowSeal(item));
+  }
   for await (const { id } of byId((slice) => store.listGraphs(tenant, slice))) {
     for await (const { version } of scan(
       (slice: Slice<number>) => store.listVersions(tenant, id, slice),

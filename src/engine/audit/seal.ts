@@ -18,7 +18,7 @@ export function keyIdOf(key: string): string {
   return createHmac("sha256", key).update("key id").digest("hex").slice(0, 8);
 }
 
-export function rowName(table: "run" | "request" | "version" | "user" | "key", id?: string): string {
+export function rowName(table: "run" | "request" | "version" | "user" | "key" | "delegation", id?: string): string {
   return id === undefined ? table : `${table} ${id}`;
 }
 

@@ -48,9 +48,13 @@ export interface Checkpoint {
   body: string;
 }
 
+export type Queue = "runs" | "notices";
+
 /** Work that is owed from `dueAt` on. A worker leases it by moving `dueAt` ahead, so a dead worker's work falls due again. */
 export interface EffectRecord {
   id: string;
+  /** Each queue has a worker of its own, so that a backlog in one holds up no other. */
+  queue: Queue;
   tenant: string;
   /** The root of its run's family. */
   rootId: string;
@@ -96,4 +100,17 @@ export interface KeyRecord extends ApiKey {
   tenant: string;
   /** SHA-256 of the key, in hex. */
   hash: string;
+}
+
+export interface ItemKey {
+  tenant: string;
+  /** What it is, such as `delegation`. Each kind belongs to one module of the engine. */
+  kind: string;
+  id: string;
+}
+
+/** A small record that is found by its key, or listed by the start of its id. */
+export interface Item<Value = JsonObject> extends ItemKey {
+  revision: number;
+  value: Value;
 }

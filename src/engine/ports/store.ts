@@ -6,7 +6,10 @@ import type {
   DraftRecord,
   EffectRecord,
   HistoryEntry,
+  Item,
+  ItemKey,
   KeyRecord,
+  Queue,
   Receipt,
   RequestRecord,
   RunRecord,
@@ -38,8 +41,11 @@ export interface Change {
   users?: UserRecord[];
   /** Inserted or replaced. */
   keys?: KeyRecord[];
-  /** Inserted or replaced. */
-  settings?: { tenant: string; name: string; value: string }[];
+  /** As `drafts`. */
+  reviseItems?: Item[];
+  /** Inserted or replaced, after `removeItems`. */
+  putItems?: Item[];
+  removeItems?: ItemKey[];
 }
 
 /** Up to `limit` items that follow the one whose sort key is `after`. */
@@ -89,12 +95,12 @@ export interface Store {
   listRequests(tenant: string, filter: RequestFilter): Promise<RequestRecord[]>;
 
   /** Takes effects with `dueAt <= now`, earliest first, and moves their `dueAt` to `until`. No two callers get the same one. */
-  leaseEffects(now: number, until: number, limit: number): Promise<EffectRecord[]>;
+  leaseEffects(queue: Queue, now: number, until: number, limit: number): Promise<EffectRecord[]>;
   /** Moves the `dueAt` of those that still exist. */
   renewEffects(ids: string[], until: number): Promise<void>;
   /** Which of these still exist. */
   findEffects(ids: string[]): Promise<string[]>;
-  nextDueAt(): Promise<number | undefined>;
+  nextDueAt(queue: Queue): Promise<number | undefined>;
 
   /** The highest version unless told. */
   getVersion(tenant: string, id: string, version?: number): Promise<VersionRecord | undefined>;
@@ -113,10 +119,15 @@ export interface Store {
   getKey(tenant: string, id: string): Promise<KeyRecord | undefined>;
   findKeyByHash(hash: string): Promise<KeyRecord | undefined>;
   listKeys(tenant: string, filter: Slice & { user?: string }): Promise<KeyRecord[]>;
-  getSetting(tenant: string, name: string): Promise<string | undefined>;
+
+  getItem(key: ItemKey): Promise<Item | undefined>;
+  /** By id, ascending. */
+  listItems(tenant: string, kind: string, filter: Slice & { prefix?: string }): Promise<Item[]>;
 
   /** For the audit: every tenant's entries by `position`, ascending. */
   scanHistory(slice: Slice<number>): Promise<SealedEntry[]>;
+  /** The seal of the latest entry. */
+  lastSeal(): Promise<string | undefined>;
   /** For the audit: every tenant that has a run, a request, a version, a user or a key. */
   listTenants(): Promise<string[]>;
 

@@ -1,5 +1,6 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
+import { assessor } from "../people/satisfiable.ts";
 import { notStarted } from "../step/children.ts";
 import type { Command, Message } from "../step/command.ts";
 import type { Stepped } from "../step/conclude.ts";
@@ -49,23 +50,32 @@ export async function cascade(
     return reserving((around) => step(program, run, command, around));
   };
 
+  const assess = assessor(core.store, tenant);
   const messages = [first];
-  for (const { runId, command } of messages) {
+  const deliver = async ({ runId, command }: Message): Promise<void> => {
     const parent = command.type === "start" ? command.parent : undefined;
     const stepped = await stepOne(runId, command).catch((error: unknown) => {
-      if (!parent || !(error instanceof CountersignError) || error.code !== "invalid_input") {
-        for (const { sent } of steps) slots.reserve(-sent.length);
-        throw error;
-      }
+      if (!parent || !(error instanceof CountersignError) || error.code !== "invalid_input") throw error;
       messages.push({ runId: parent.lineage.at(-1) ?? "", command: notStarted(runId, parent.nodeId, error) });
     });
-    if (!stepped) continue;
+    if (!stepped) return;
     steps.push(stepped);
     latest.set(runId, stepped);
     messages.push(...stepped.messages);
     childStarts -= stepped.messages.filter((message) => message.command.type === "start").length;
+    // Whether there are people enough is no matter for a step, which cannot look users up.
+    for (const request of command.type === "flag" ? [] : stepped.requests) {
+      const reason = request.status === "pending" ? await assess(request) : null;
+      if (reason !== request.flag) messages.push({ runId, command: { type: "flag", requestId: request.id, reason } });
+    }
+  };
+  try {
+    for (const message of messages) await deliver(message);
+    return steps;
+  } catch (error) {
+    for (const { sent } of steps) slots.reserve(-sent.length);
+    throw error;
   }
-  return steps;
 }
 
 function surroundings(core: Core, tenant: string, left: Pick<Surroundings, "slots" | "childStarts">): Surroundings {

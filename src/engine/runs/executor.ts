@@ -129,7 +129,7 @@ export class Executor {
     for (const stepped of steps) batch.add(stepped);
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
-    return { run, requests: steps[0]?.requests ?? [] };
+    return { run, requests: steps.flatMap(({ requests }) => requests) };
   }
 
   /** The run that an earlier command with this key went to. */

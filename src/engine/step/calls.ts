@@ -43,7 +43,7 @@ export function abandonCall(run: WorkingRun, token: string, call: Call, reason: 
   const doubt = call.phase === "sent" ? `It was aborted because ${reason}.` : call.doubt;
   if (call.phase === "sent") traceFailure(run, call, { code: "aborted", message: doubt ?? "" }, false);
   if (doubt && call.sensitive && call.phase !== "asking") markUnknown(run, token, { ...call, doubt });
-  else run.put(token, { ...call, phase: "failed", ...(doubt && { doubt }) });
+  else run.put(token, { ...call, phase: "failed", ...(doubt && { doubt, unreported: !call.idempotent }) });
 }
 
 /** A sensitive call may have taken effect. No edge and no model may carry on from that; only an operator can. */
@@ -55,8 +55,14 @@ export function markUnknown(run: WorkingRun, token: string, call: Call & { doubt
   run.unknownCalls = [...run.unknownCalls, { id, runId: run.record.id, nodeId, tool, args, idempotencyKey, reason }];
   run.trace.push({ event: "call_outcome_unknown", nodeId, callId: id, tool, idempotencyKey, reason });
   const fix = "Find out what happened, then retry the run: with the call's result if it took effect, without if not.";
-  const message = `The call to "${tool}" may or may not have taken effect. ${reason} ${fix}`;
+  const message = `The call to "${tool}" may or may not have taken effect. ${reason.replace(/\.?$/, ".")} ${fix}`;
   if (!run.cancelled) run.failAt(nodeId, { code: "outcome_unknown", message });
+}
+
+/** What a call that is not sensitive fails with if it may have taken effect and cannot be repeated safely. */
+export function unrepeatable(reason: string): Fault {
+  const message = `${reason.replace(/\.?$/, ".")} The call may have taken effect, so it is not repeated.`;
+  return { code: "outcome_unknown", message };
 }
 
 export function unknownCallId(run: WorkingRun, token: string): string {

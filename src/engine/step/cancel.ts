@@ -10,6 +10,11 @@ export function cancel(run: WorkingRun, by: Actor | undefined): void {
     const ended = run.cancelled ? "been cancelled" : "reached its end";
     throw new CountersignError("wrong_status", `This run has already ${ended}.`);
   }
+  if (!by && run.failure && run.failure.code !== "parent_failed") {
+    // It keeps its own failure, but its children will not be resumed now either.
+    for (const [token] of run.all("children")) stopActivity(run, token, "its parent was cancelled");
+    return;
+  }
   run.cancelled = true;
   for (const token of Object.keys(run.activities)) stopActivity(run, token, "the run was cancelled");
   run.trace.push({

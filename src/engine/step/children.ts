@@ -57,6 +57,7 @@ export function startChild(run: WorkingRun): boolean {
       type: "start",
       by: { user: requester, tenant, roles: [], credential: `run:${id}` },
       ...{ graphId: graph, graphVersion, input: rendered.value, context: run.callerContext, threadId: null },
+      requesterManager: run.context.run.requesterManager,
       parent: { lineage, nodeId: node.id },
     },
   });
@@ -92,6 +93,7 @@ export function receiveReport(run: WorkingRun, report: ChildReport): void {
   if (result) settleChild(run, token, childId, { ok: true, ...result });
   else if (status !== "running" && status !== "paused" && !run.failure)
     failChild(run, token, childId, status === "cancelled" ? null : error);
+  failWhenSafe(run, token);
 }
 
 /** A child has failed, or has been cancelled by itself if there is no `error`. */
@@ -107,7 +109,19 @@ export function failChild(run: WorkingRun, token: string, childId: string, cause
   const what =
     status === "unstarted" ? "A child could not start" : `The child run ${childId} stopped at "${error.nodeId}"`;
   const item = task.items.length > 1 ? ` (item ${index})` : "";
-  run.reports.push({ token, fault: { code: error.code, message: `${what}${item}: ${error.message}` } });
+  const children = run.activity(token) as Children;
+  run.put(token, {
+    ...children,
+    fault: children.fault ?? { code: error.code, message: `${what}${item}: ${error.message}` },
+  });
+  failWhenSafe(run, token);
+}
+
+/** Stopping a child in the middle of a payment would turn one failure into several unknown outcomes. */
+function failWhenSafe(run: WorkingRun, token: string): void {
+  const { fault, live } = run.activity(token) as Children;
+  if (!fault || run.failure || run.reports.some((report) => report.token === token)) return;
+  if (!Object.values(live).some(({ atRisk }) => atRisk)) run.reports.push({ token, fault });
 }
 
 /** Tells each unfinished child to stop: for good, or until this run is retried. */
@@ -115,8 +129,10 @@ export function stopChildren(run: WorkingRun, token: string, children: Children,
   const unfinished = Object.entries(children.live).filter(
     ([, { status }]) => status === "running" || status === "paused",
   );
+  // One that has failed may only be waiting for a retry, which a cancellation rules out.
+  const failed = Object.entries(children.live).filter(([, { status }]) => status === "failed" && type === "cancel");
+  for (const [runId] of [...unfinished, ...failed]) run.messages.push({ runId, command: { type } });
   if (unfinished.length === 0) return;
-  for (const [runId] of unfinished) run.messages.push({ runId, command: { type } });
   const stopped = unfinished.map(([id, child]) => [id, { ...child, status: "failed" }]);
   run.put(token, { ...children, live: { ...children.live, ...Object.fromEntries(stopped) } });
   // The child will report the call in a moment. By then this run must not have gone on to do anything else.

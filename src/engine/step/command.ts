@@ -1,16 +1,24 @@
-import type { Decide } from "../../../schemas/approval.ts";
+import type { Decide, Reassign } from "../../../schemas/approval.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import type { RetryRun, RunError, UnknownCall } from "../../../schemas/run.ts";
 import type { Breakpoints, MachineContext } from "../../graph/compile/context.ts";
 import type { ToolOutput } from "../../nodes/activity.ts";
+import type { Person } from "../../nodes/stage.ts";
 import type { Actor } from "../actor.ts";
 import type { CallResult, ModelReply } from "../ports/calls.ts";
 import type { Child } from "./document.ts";
+import type { Voter } from "./eligibility.ts";
 
 /** Everything that can happen to a run. */
 export type Command =
   | Start
-  | { type: "decide"; by: Actor; requestId: string; decision: Decide }
+  | { type: "decide"; by: Actor & Voter; requestId: string; decision: Decide }
+  | { type: "claim"; by: Actor & Voter; requestId: string }
+  | { type: "release"; by: Actor; requestId: string }
+  | { type: "reassign"; by: Actor; requestId: string; to: Reassign; known: Person[] }
+  /** A user has been disabled (`roles` is null) or has lost a role. */
+  | { type: "lapse"; requestId: string; user: string; roles: string[] | null }
+  | { type: "flag"; requestId: string; reason: string | null }
   /** Without `by`, it comes from the run's parent. */
   | { type: "cancel"; by?: Actor }
   | ({ type: "retry"; by: Actor } & RetryRun)
@@ -32,6 +40,7 @@ export interface Start {
   input: JsonObject;
   context: JsonObject;
   threadId: string | null;
+  requesterManager?: string;
   breakpoints?: Breakpoints;
   parent?: { lineage: string[]; nodeId: string };
 }

@@ -29,7 +29,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
   const sent = sendDueCalls(run);
   if (run.failure && !run.cancelled) suspendActivities(run);
 
-  const { activities, failure, cancelled, unknownCalls, signals, lastToken, trace, messages } = run;
+  const { activities, failure, cancelled, unknownCalls, signals, approvers, lastToken, trace, messages } = run;
   const parts = {
     ...before,
     snapshot: snapshotOf(run),
@@ -38,6 +38,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
     cancelled,
     unknownCalls,
     signals,
+    approvers,
     lastToken,
   };
   const status = statusOf(parts);

@@ -1,36 +1,45 @@
-import type { Decide, Decision } from "../../../schemas/approval.ts";
+import type { ApprovalRequest, Decide, Decision } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import { canonicalJson, type JsonObject } from "../../../schemas/json.ts";
-import { didYouMean } from "../../../schemas/suggest.ts";
+import { own } from "../../../schemas/json.ts";
 import type { ApprovalOutput, Grant } from "../../nodes/activity.ts";
-import { attempt } from "../../nodes/node-error.ts";
-import type { Actor } from "../actor.ts";
+import { admits, peopleOf } from "../../nodes/stage.ts";
 import type { OpenRequest } from "./document.ts";
-import { checkDecision, checkNotCountedElsewhere, standingVotes } from "./eligibility.ts";
+import { realEdits, withEdits } from "./edits.ts";
+import {
+  checkCountable,
+  checkDecision,
+  checkFirstVote,
+  checkNotRequester,
+  checkUnclaimed,
+  currentStage,
+  pendingRequest,
+  type Voter,
+  voteOf,
+} from "./eligibility.ts";
 import { callDigest } from "./floor.ts";
 import { answerReask } from "./reask.ts";
-import { closeRequest, gateSubject } from "./requests.ts";
+import { closeRequest, saveRequest, startStage } from "./requests.ts";
+import { personsOf, standing, vacancies } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 const STATUS = { approve: "approved", reject: "rejected", respond: "responded" } as const;
 
-export function decide(run: WorkingRun, requestId: string, by: Actor, given: Decide): void {
-  const [token, found] = run.all("request").find(([, { request }]) => request.id === requestId) ?? [];
-  if (!token || !found) throw new CountersignError("already_decided", "This request is no longer pending.");
-  checkDecision(run, found, by, given);
-  const edits = realEdits(found, given);
+export function decide(run: WorkingRun, requestId: string, by: Voter & { credential: string }, given: Decide): void {
+  const [token, found] = pendingRequest(run, requestId);
+  const approves = given.decision === "approve";
+  const vote = voteOf(found.request, by, given.onBehalfOf);
+  if (approves) checkNotRequester(found, vote);
+  checkUnclaimed(found.request, vote);
+  checkDecision(found.request, given);
+  const edits = realEdits(found.request, given);
   const edited = edits ? withEdits(run, found, edits) : found;
-  if (standingVotes(edited.request).some(({ user }) => user === by.user)) {
-    throw new CountersignError("already_decided", `"${by.user}" has already approved this request, and counts once.`);
-  }
-  if (given.decision === "respond" && !given.comment?.trim()) {
-    throw new CountersignError("invalid_request", "A response needs a comment.");
-  }
-  if (given.decision === "approve") checkNotCountedElsewhere(run, edited, by);
+  checkFirstVote(edited.request, vote);
+  // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
+  const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
+  if (approves) checkCountable(run, edited, vote);
 
   const decision: Decision = {
-    user: by.user,
-    roles: by.roles,
+    ...vote,
     credential: by.credential,
     decision: given.decision,
     stage: found.request.stage,
@@ -38,26 +47,29 @@ export function decide(run: WorkingRun, requestId: string, by: Actor, given: Dec
     ...(edits && { edits }),
     digest: edited.request.digest,
     at: run.timestamp,
+    ...(!counts && { voided: true }),
   };
   const { at: _at, ...traced } = decision;
-  run.trace.push({
-    event: "decision_recorded",
-    nodeId: found.request.nodeId,
-    requestId,
-    ...traced,
-    calls: edits && edited.request.calls,
-  });
+  const calls = edits && edited.request.calls;
+  run.trace.push({ event: "decision_recorded", nodeId: found.request.nodeId, requestId, ...traced, calls });
 
-  const decisions = [...edited.request.decisions, decision];
-  const votes = standingVotes({ decisions });
-  const waiting = edited.request.stages.findIndex(
-    ({ quorum }, index) => votes.filter(({ stage }) => stage === index).length < quorum,
-  );
-  const open = { ...edited, request: { ...edited.request, decisions, stage: waiting < 0 ? decision.stage : waiting } };
-  if (given.decision === "approve" && waiting >= 0) {
-    run.put(token, open);
-    run.requests.set(requestId, open.request);
-  } else conclude(run, token, open, decision);
+  const request = { ...edited.request, decisions: [...edited.request.decisions, decision], claimedBy: null };
+  const open = { ...edited, request };
+  const waiting = vacancies(request).findIndex((seats) => seats > 0);
+  if (approves ? waiting < 0 : given.decision === "respond" || isRejected(open)) conclude(run, token, open, decision);
+  else if (waiting !== request.stage || edits) startStage(run, token, open, waiting);
+  else saveRequest(run, token, open);
+}
+
+/** Enough people have rejected it, or so many of those named that the rest cannot make the quorum. */
+function isRejected({ request, gate }: OpenRequest): boolean {
+  const stage = currentStage(request);
+  const rejections = standing(request, "reject").filter((decision) => decision.stage === request.stage);
+  const people = [...peopleOf(stage), ...gate.escalations.map(({ people }) => people)];
+  const named = people.every(({ users }) => users.length > 0)
+    ? new Set(people.flatMap(({ users }) => users)).size
+    : Infinity;
+  return rejections.length >= request.rejections || named - rejections.length < stage.quorum;
 }
 
 function conclude(run: WorkingRun, token: string, open: OpenRequest, last: Decision): void {
@@ -68,18 +80,24 @@ function conclude(run: WorkingRun, token: string, open: OpenRequest, last: Decis
     user: last.user,
     comment: last.comment ?? null,
     edits: approved ? open.edits : {},
-    grants: approved ? grantsOf(open) : [],
+    grants: approved ? grantsOf(open.request) : [],
   };
   const fault = open.forCall ? undefined : run.outputFault(open.nodeId, output);
   if (fault) throw new CountersignError("invalid_request", `The run cannot take this decision: ${fault.message}`);
+  if (approved) {
+    const gateId = open.request.nodeId;
+    const persons = [...(own(run.approvers, gateId) ?? []), ...standing(open.request, "approve").flatMap(personsOf)];
+    run.approvers = { ...run.approvers, [gateId]: [...new Set(persons)] };
+  }
   closeRequest(run, token, open, status);
   if (open.forCall) answerReask(run, token, open.forCall, status, output.grants);
   else run.reports.push({ token, output });
 }
 
-function grantsOf({ request }: OpenRequest): Grant[] {
-  const votes = standingVotes(request).map(({ user, roles }) => ({ user, roles }));
-  const { id: requestId, nodeId: gateId, stages } = request;
+function grantsOf(request: ApprovalRequest): Grant[] {
+  const votes = standing(request, "approve").map(({ user, roles, onBehalfOf }) => ({ user, roles, onBehalfOf }));
+  const { id: requestId, nodeId: gateId } = request;
+  const stages = request.stages.filter(({ skipped }) => !skipped);
   return request.calls.map(({ nodeId, tool, args }) => ({
     requestId,
     gateId,
@@ -88,29 +106,4 @@ function grantsOf({ request }: OpenRequest): Grant[] {
     stages,
     votes,
   }));
-}
-
-/** The edits that change something, if there are any. */
-function realEdits({ request }: OpenRequest, { edits = {}, decision }: Decide): JsonObject | undefined {
-  const editable = Object.keys(request.editable);
-  for (const field of Object.keys(edits)) {
-    if (decision !== "approve") throw new CountersignError("invalid_edit", "Edits go only with an approval.");
-    if (editable.includes(field)) continue;
-    const offer = editable.length > 0 ? ` Editable: ${editable.join(", ")}.` : " This request has no editable field.";
-    throw new CountersignError("invalid_edit", `"${field}" cannot be edited.${didYouMean(field, editable) || offer}`);
-  }
-  const changed = Object.entries(edits).filter(
-    ([field, value]) => canonicalJson(value) !== canonicalJson(request.editable[field]),
-  );
-  return changed.length > 0 ? Object.fromEntries(changed) : undefined;
-}
-
-/** The request about the new values. No earlier decision speaks for those. */
-function withEdits(run: WorkingRun, open: OpenRequest, added: JsonObject): OpenRequest {
-  const edits = { ...open.edits, ...added };
-  const { plan } = run.program;
-  const subject = attempt(() => gateSubject(run, run.node(open.nodeId), open.gate, plan.state.apply(run.state, edits)));
-  if (!subject.ok) throw new CountersignError("invalid_edit", `The edit is refused: ${subject.fault.message}`);
-  const decisions = open.request.decisions.map((decision) => ({ ...decision, voided: true }));
-  return { ...open, edits, request: { ...open.request, ...subject.value, decisions } };
 }

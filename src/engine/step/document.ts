@@ -3,6 +3,7 @@ import type { Json, JsonObject } from "../../../schemas/json.ts";
 import type { RunError, RunStatus, UnknownCall } from "../../../schemas/run.ts";
 import type { MachineContext } from "../../graph/compile/context.ts";
 import type { ChildResult, ChildrenTask, Gate, Grant, ModelTask, ToolTask } from "../../nodes/activity.ts";
+import type { Fault } from "../../nodes/node-error.ts";
 import type { RunRecord } from "../ports/records.ts";
 
 /** All that a step needs to know of a run. It is never changed in place, and history stores its differences. */
@@ -16,6 +17,8 @@ export interface RunDocument {
   cancelled: boolean;
   /** Its own and its descendants'. `via` is the child through which one of the latter is reached. */
   unknownCalls: (UnknownCall & { via?: string })[];
+  /** Everyone who has been among the approvers of a gate, by its id. */
+  approvers: Record<string, string[]>;
   /** Signals that no wait has taken yet, oldest first. */
   signals: { name: string; payload: Json }[];
   /** The last token, and the last trace number, handed out. */
@@ -67,6 +70,8 @@ export interface Call {
   idempotent: boolean;
   /** Why an earlier attempt may have taken effect. */
   doubt?: string;
+  /** It was cut off by a failure elsewhere, and nobody has been told that it may have taken effect. */
+  unreported?: boolean;
 }
 
 export interface OpenRequest {
@@ -76,6 +81,9 @@ export interface OpenRequest {
   request: ApprovalRequest;
   /** New values that approvers have proposed. They reach the state only if the request is approved. */
   edits: JsonObject;
+  /** When the current stage began, and how many reminders it has had. */
+  stageSince: number;
+  reminders: number;
   /** The token of the retried call that this asks about, if no gate node is waiting on it. */
   forCall?: string;
 }
@@ -96,6 +104,8 @@ export interface Children {
   again: number[];
   /** The children that have no result yet, by run id. */
   live: Record<string, Child>;
+  /** A child has failed. The node fails with this once no other child is in the middle of a sensitive call. */
+  fault?: Fault;
   /** Each with its item's index, in blocks. */
   results: [number, ChildResult][][];
 }
@@ -134,8 +144,8 @@ function isBusy(activity: Activity): boolean {
   return canStartChild(activity) || Object.values(activity.live).some(({ status }) => status === "running");
 }
 
-export function canStartChild({ task, next, again, live }: Children): boolean {
-  return (next < task.items.length || again.length > 0) && Object.keys(live).length < task.concurrency;
+export function canStartChild({ task, next, again, live, fault }: Children): boolean {
+  return !fault && (next < task.items.length || again.length > 0) && Object.keys(live).length < task.concurrency;
 }
 
 /** Whether stopping the run now would leave the outcome of a sensitive call unknown. */

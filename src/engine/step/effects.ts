@@ -1,4 +1,5 @@
 import type { EffectRecord } from "../ports/records.ts";
+import { nextAlarm } from "./chasing.ts";
 import { type Activity, canStartChild, isStopped, isYielded, type RunState } from "./document.ts";
 
 /** The token of the effect that carries on a run which has yielded. */
@@ -14,7 +15,7 @@ export function effectsOf({ record, document }: RunState): Map<string, EffectRec
   const now = Date.parse(record.updatedAt);
   const add = (id: string, token: string, dueAt: number): void => {
     const { tenant, id: runId, lineage } = record;
-    effects.set(id, { id, tenant, runId, rootId: lineage[0] ?? runId, payload: { token }, dueAt });
+    effects.set(id, { id, queue: "runs", tenant, runId, rootId: lineage[0] ?? runId, payload: { token }, dueAt });
   };
   for (const [token, activity] of Object.entries(document.activities)) {
     const dueAt = activity.kind === "children" && canStartChild(activity) ? now : dueAtOf(activity);
@@ -26,6 +27,7 @@ export function effectsOf({ record, document }: RunState): Map<string, EffectRec
 }
 
 export function effectId(runId: string, token: string, activity: Activity): string {
+  if (activity.kind === "request") return `${runId}/${token}/${nextAlarm(activity)}`;
   if (activity.kind === "children") return `${runId}/${token}/${activity.next}/${activity.again.length}`;
   return `${runId}/${token}${activity.kind === "call" ? `/${activity.sends}/${activity.phase}` : ""}`;
 }
@@ -34,7 +36,5 @@ export function dueAtOf(activity: Activity): number | undefined {
   if (activity.kind === "timer" || activity.kind === "wait") return activity.dueAt;
   if (activity.kind === "call")
     return activity.phase === "queued" || activity.phase === "sent" ? activity.dueAt : undefined;
-  // A gate's deadline is its node's timer. A request about a retried call has no node of its own.
-  const expiresAt = activity.kind === "request" && activity.forCall ? activity.request.expiresAt : null;
-  return expiresAt ? Date.parse(expiresAt) : undefined;
+  return activity.kind === "request" ? nextAlarm(activity) : undefined;
 }

@@ -1,31 +1,56 @@
-import type { ApprovalRequest, Decide, Decision } from "../../../schemas/approval.ts";
+import type { ApprovalRequest, Decide, Stage } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import { own } from "../../../schemas/json.ts";
+import { foldName } from "../../../schemas/principal.ts";
 import { isWithin } from "../../graph/plan/tree.ts";
-import { admits, describeStage } from "../../nodes/stage.ts";
-import type { Actor } from "../actor.ts";
+import type { Vote } from "../../nodes/activity.ts";
+import { admits, admitsOnly, describeStage, type Person } from "../../nodes/stage.ts";
 import type { OpenRequest } from "./document.ts";
-import { callDigest, rulesFor } from "./floor.ts";
+import { countsToward, rulesFor } from "./floor.ts";
+import { barredElsewhere, personsOf, standing } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
 
-/** The approvals that still count: no edit has come after them. */
-export function standingVotes({ decisions }: Pick<ApprovalRequest, "decisions">): Decision[] {
-  return decisions.filter(({ decision, voided }) => decision === "approve" && !voided);
+/** Someone who acts on a request, with those who have delegated their decisions to them at this moment. */
+export interface Voter extends Person {
+  delegators: Person[];
 }
 
-/** Refuses a decision that comes too late, from the wrong person, or about values that are no longer the request's. */
-export function checkDecision(run: WorkingRun, open: OpenRequest, by: Actor, { decision, digest }: Decide): void {
-  const { request, gate } = open;
-  const stage = request.stages[request.stage];
-  if (!stage || !admits(stage, by)) {
-    const who = stage ? ` It is waiting for ${describeStage(stage)}.` : "";
-    throw new CountersignError("not_eligible", `"${by.user}" may not decide this request.${who}`);
-  }
-  if (decision === "approve" && by.user === request.requester && !gate.allowSelfApproval) {
-    throw new CountersignError("self_approval", `"${by.user}" started this run, so someone else must approve it.`);
-  }
-  if (isOverdue(run, open))
+/** The pending request with this id. One whose deadline has passed is closed, even if no worker has got to it yet. */
+export function pendingRequest(run: WorkingRun, requestId: string): [token: string, OpenRequest] {
+  const found = run.all("request").find(([, { request }]) => request.id === requestId);
+  if (!found) throw new CountersignError("already_decided", "This request is no longer pending.");
+  const [, { request, nodeId }] = found;
+  const deadlines = run.all("timer").filter(([, timer]) => isWithin(run.node(nodeId), run.node(timer.nodeId)));
+  const earliest = Math.min(
+    Date.parse(request.expiresAt ?? "") || Infinity,
+    ...deadlines.map(([, { dueAt }]) => dueAt),
+  );
+  if (earliest <= run.around.now)
     throw new CountersignError("already_decided", "The time to decide this request has run out.");
+  return found;
+}
+
+export function currentStage({ stages, stage }: ApprovalRequest): Stage {
+  return stages[stage] as Stage;
+}
+
+/** In whose right a person acts: their own if they have one, else that of someone who has delegated to them. */
+export function voteOf(request: ApprovalRequest, { user, roles, delegators }: Voter, onBehalfOf?: string): Vote {
+  const stage = currentStage(request);
+  if (onBehalfOf === undefined && admits(stage, { user, roles })) return { user, roles };
+  const named = delegators.filter((person) => onBehalfOf === undefined || person.user === foldName(onBehalfOf));
+  const admitted = named.filter((person) => admits(stage, person));
+  const spent = [...request.barred, ...standing(request).flatMap(personsOf)];
+  const delegator = admitted.find((person) => !spent.includes(person.user)) ?? admitted[0];
+  if (delegator) return { user, roles, onBehalfOf: delegator };
+  const who = onBehalfOf === undefined ? `"${user}"` : `"${user}", on behalf of "${onBehalfOf}",`;
+  throw new CountersignError(
+    "not_eligible",
+    `${who} may not decide this request. It is waiting for ${describeStage(stage)}.`,
+  );
+}
+
+/** Refuses a decision that is about other values than the request's, or that the gate does not take. */
+export function checkDecision(request: ApprovalRequest, { decision, digest, comment }: Decide): void {
   if (digest === undefined ? request.decisions.some(({ edits }) => edits) : digest !== request.digest) {
     const fault = digest === undefined ? "This request has been edited" : "The digest is not that of this request";
     throw new CountersignError(
@@ -39,38 +64,45 @@ export function checkDecision(run: WorkingRun, open: OpenRequest, by: Actor, { d
       `This request takes ${request.allowed.join(" or ")}, not ${decision}.`,
     );
   }
-}
-
-/** Where several rules apply to a call, each needs people of its own, also across gates. */
-export function checkNotCountedElsewhere(run: WorkingRun, { request, forCall }: OpenRequest, by: Actor): void {
-  for (const { nodeId, tool: name, args } of request.calls) {
-    const tool = run.around.catalog.tools.get(name);
-    if (!tool || rulesFor(tool, args).length < 2) continue;
-    const digest = callDigest(name, args);
-    const call = forCall === undefined ? undefined : run.activity(forCall);
-    const grants = call?.kind === "call" ? call.grants : (own(run.context.grants, run.node(nodeId).key) ?? []);
-    // A gate's new grant takes the place of its old one.
-    const granted = grants.filter((grant) => grant.digest === digest && (call || grant.gateId !== request.nodeId));
-    const pending = run
-      .all("request")
-      .map(([, other]) => other.request)
-      .filter(
-        ({ id, calls }) =>
-          id !== request.id &&
-          calls.some((call) => call.nodeId === nodeId && callDigest(call.tool, call.args) === digest),
-      );
-    if (
-      [...granted.flatMap(({ votes }) => votes), ...pending.flatMap(standingVotes)].some(({ user }) => user === by.user)
-    ) {
-      const message = `"${by.user}" has already approved this call of "${name}", and each of its rules needs other people.`;
-      throw new CountersignError("not_eligible", message);
-    }
+  if (request.needsComment.includes(decision) && !comment?.trim()) {
+    throw new CountersignError("invalid_request", `To ${decision} here needs a comment.`);
   }
 }
 
-/** A deadline has passed, its own or a container's, even if no worker has got to it yet. */
-function isOverdue(run: WorkingRun, { request, nodeId }: OpenRequest): boolean {
-  const { now } = run.around;
-  if (request.expiresAt !== null && Date.parse(request.expiresAt) <= now) return true;
-  return run.all("timer").some(([, timer]) => timer.dueAt <= now && isWithin(run.node(nodeId), run.node(timer.nodeId)));
+export function checkUnclaimed({ claimedBy }: ApprovalRequest, vote: Vote): void {
+  if (claimedBy === null || personsOf(vote).includes(claimedBy)) return;
+  throw new CountersignError("claimed", `"${claimedBy}" has claimed this request. They or an operator can release it.`);
+}
+
+export function checkFirstVote(request: ApprovalRequest, vote: Vote): void {
+  const counted = standing(request).flatMap(personsOf);
+  const again = personsOf(vote).find((person) => counted.includes(person));
+  if (again)
+    throw new CountersignError("already_decided", `"${again}" has already decided this request, and counts once.`);
+}
+
+export function checkNotRequester({ request, gate }: OpenRequest, vote: Vote): void {
+  if (gate.allowSelfApproval || !personsOf(vote).includes(request.requester)) return;
+  throw new CountersignError(
+    "self_approval",
+    `"${request.requester}" started this run, so someone else must approve it.`,
+  );
+}
+
+/** Refuses an approval now that could not be counted when the call is made. */
+export function checkCountable(run: WorkingRun, open: OpenRequest, vote: Vote): void {
+  const barred = barredElsewhere(run, open);
+  for (const person of personsOf(vote)) {
+    if (barred.has(person)) throw new CountersignError("not_eligible", `"${person}" ${barred.get(person)}.`);
+  }
+  for (const { tool: name, args } of vote.onBehalfOf ? open.request.calls : []) {
+    const tool = run.around.catalog.tools.get(name);
+    if (!tool)
+      throw new CountersignError("invalid_config", `This process does not know the policy of the tool "${name}".`);
+    const stage = currentStage(open.request);
+    const unmet = rulesFor(tool, args).find((rule) => admitsOnly(stage, rule) && !countsToward(rule, vote));
+    if (!unmet) continue;
+    const message = `The tool "${name}" needs ${describeStage(unmet)}, and its policy lets no other delegate stand in.`;
+    throw new CountersignError("not_eligible", message);
+  }
 }

@@ -1,11 +1,10 @@
 import { type JsonObject, own } from "../../../schemas/json.ts";
-import type { Grant } from "../../nodes/activity.ts";
+import type { Grant, Vote } from "../../nodes/activity.ts";
 import type { ApprovalRule, ToolInfo } from "../../nodes/catalog.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import { admits } from "../../nodes/stage.ts";
 import { digestOf } from "../digest.ts";
-
-type Vote = Grant["votes"][number];
+import { unfilled } from "./seats.ts";
 
 /** What a grant is bound to. */
 export function callDigest(tool: string, args: JsonObject): string {
@@ -26,19 +25,26 @@ export function unmetRules(tool: ToolInfo, args: JsonObject, grants: Grant[], re
   if (rules.length === 0) return [];
   const digest = callDigest(tool.name, args);
   const votes = grants.filter((grant) => grant.digest === digest).flatMap((grant) => grant.votes);
-  const counts = (rule: ApprovalRule, vote: Vote): boolean =>
-    admits(rule, vote) && (rule.allowSelfApproval || vote.user !== requester);
+  // Someone who has voted, or has been voted for, is not counted again through a delegation.
+  const direct = votes.map(({ user }) => user);
+  const distinct = votes.filter(
+    ({ user, onBehalfOf }) =>
+      !onBehalfOf ||
+      (!direct.includes(onBehalfOf.user) &&
+        votes.find((vote) => vote.onBehalfOf?.user === onBehalfOf.user)?.user === user),
+  );
+  const demands = rules.map((rule) => {
+    const isOwn = ({ user, onBehalfOf }: Vote): boolean => user === requester || onBehalfOf?.user === requester;
+    const counted = distinct.filter((vote) => countsToward(rule, vote) && (rule.allowSelfApproval || !isOwn(vote)));
+    return { rule, seats: rule.quorum, candidates: counted.map(({ user }) => user) };
+  });
+  return unfilled(demands).map(({ rule }) => rule);
+}
 
-  // Bipartite matching: a person who could serve two rules is moved if that lets both be met.
-  const serving = new Map<string, ApprovalRule>();
-  const fillSeat = (rule: ApprovalRule, tried: Set<string>): boolean =>
-    votes.some((vote) => {
-      if (tried.has(vote.user) || !counts(rule, vote)) return false;
-      tried.add(vote.user);
-      const current = serving.get(vote.user);
-      if (current && !fillSeat(current, tried)) return false;
-      serving.set(vote.user, rule);
-      return true;
-    });
-  return rules.filter((rule) => !Array.from({ length: rule.quorum }).every(() => fillSeat(rule, new Set())));
+/** A delegate counts toward a rule only as one of its own people, unless the rule says otherwise. */
+export function countsToward(rule: ApprovalRule, vote: Vote): boolean {
+  return (
+    admits(rule, vote) ||
+    (rule.allowDelegation === true && vote.onBehalfOf !== undefined && admits(rule, vote.onBehalfOf))
+  );
 }

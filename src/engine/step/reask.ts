@@ -3,8 +3,17 @@ import type { Gate, Grant, ToolTask } from "../../nodes/activity.ts";
 import { finalOf } from "./dispatch.ts";
 import type { Call } from "./document.ts";
 import { callDigest, unmetRules } from "./floor.ts";
-import { closeRequest, newRequest, subjectOf } from "./requests.ts";
+import { closeRequest, openRequest, subjectOf } from "./requests.ts";
 import type { WorkingRun } from "./working-run.ts";
+
+const PLAIN_GATE = {
+  editable: [],
+  canRespond: false,
+  needsComment: [],
+  rejections: 1,
+  differentFrom: [],
+  escalations: [],
+};
 
 /**
  * An operator retries a call whose grants are spent. Those who approved it are asked again, as are those of any rule
@@ -27,12 +36,17 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
     const original = run.node(nodeId).gate;
     const allowSelfApproval =
       (original?.allowSelfApproval ?? true) && tool.approval.every((rule) => rule.allowSelfApproval);
-    const gate: Gate = { stages, covers: [call.nodeId], editable: [], allowSelfApproval, canRespond: false };
+    const gate: Gate = {
+      ...PLAIN_GATE,
+      stages,
+      covers: [call.nodeId],
+      allowSelfApproval,
+      remind: original?.remind ?? [],
+    };
     const description = "An operator has retried this call. An approval is good for one call, so it needs a new one.";
     const subject = subjectOf({ title: `Call ${tool.name} again`, description, calls, editable: {} });
     const deadline = original?.expiresInMs === undefined ? undefined : run.around.now + original.expiresInMs;
-    const request = newRequest(run, nodeId, gate, subject, deadline);
-    run.add({ kind: "request", nodeId: call.nodeId, gate, request, edits: {}, forCall: token });
+    openRequest(run, { nodeId: call.nodeId, gate, forCall: token }, nodeId, subject, deadline);
   }
   return asks.length > 0;
 }

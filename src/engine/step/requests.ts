@@ -1,4 +1,4 @@
-import type { ApprovalRequest, RequestStatus } from "../../../schemas/approval.ts";
+import type { ApprovalRequest, Decision, RequestStatus } from "../../../schemas/approval.ts";
 import { type JsonObject, own } from "../../../schemas/json.ts";
 import { variablesOf, visitOf } from "../../graph/compile/context.ts";
 import { argumentReads } from "../../graph/plan/tree.ts";
@@ -8,6 +8,7 @@ import { attempt } from "../../nodes/node-error.ts";
 import { digestOf } from "../digest.ts";
 import { finalCall } from "./calls.ts";
 import type { OpenRequest } from "./document.ts";
+import { barredElsewhere, standing } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 const MAX_TITLE_LENGTH = 1000;
@@ -40,38 +41,66 @@ export function gateSubject(run: WorkingRun, node: PlannedNode, gate: Gate, stat
 
 export function openGateRequest(run: WorkingRun, node: PlannedNode, gate: Gate): void {
   const deadline = run.all("timer").find(([, timer]) => timer.nodeId === node.id)?.[1].dueAt;
-  const request = newRequest(run, node.id, gate, gateSubject(run, node, gate, run.state), deadline);
-  run.add({ kind: "request", nodeId: node.id, gate, request, edits: {} });
+  openRequest(run, { nodeId: node.id, gate }, node.id, gateSubject(run, node, gate, run.state), deadline);
 }
 
-export function newRequest(
+/** `gateId` is the node that the request says it is from. */
+export function openRequest(
   run: WorkingRun,
-  nodeId: string,
-  { stages, canRespond }: Gate,
+  waiting: Pick<OpenRequest, "nodeId" | "gate" | "forCall">,
+  gateId: string,
   subject: Subject,
   deadline: number | undefined,
-): ApprovalRequest {
+): void {
   const { id: runId, graphId, requester } = run.record;
+  const { stages, canRespond, needsComment, rejections } = waiting.gate;
   const request: ApprovalRequest = {
     id: run.around.newId("req"),
     runId,
     graphId,
-    nodeId,
+    nodeId: gateId,
     status: "pending",
     requester,
     ...subject,
     stages,
-    stage: 0,
+    stage: stages.findIndex(({ skipped }) => !skipped),
     allowed: canRespond ? ["approve", "reject", "respond"] : ["approve", "reject"],
+    needsComment,
+    rejections,
     decisions: [],
+    barred: [],
+    claimedBy: null,
+    flag: null,
     createdAt: run.timestamp,
     expiresAt: deadline === undefined ? null : new Date(deadline).toISOString(),
     closedAt: null,
   };
-  run.requests.set(request.id, request);
+  const open: OpenRequest = {
+    kind: "request",
+    ...waiting,
+    request,
+    edits: {},
+    stageSince: run.around.now,
+    reminders: 0,
+  };
+  saveRequest(run, run.add(open), open);
   const { id: requestId, title, calls, digest, expiresAt } = request;
-  run.trace.push({ event: "approval_requested", nodeId, requestId, title, calls, digest, stages, expiresAt });
-  return request;
+  run.trace.push({ event: "approval_requested", nodeId: gateId, requestId, title, calls, digest, stages, expiresAt });
+}
+
+/** Keeps a change to a request that is still pending. */
+export function saveRequest(run: WorkingRun, token: string, open: OpenRequest): void {
+  const requester = open.gate.allowSelfApproval ? [] : [open.request.requester];
+  const request = { ...open.request, barred: [...new Set([...requester, ...barredElsewhere(run, open).keys()])] };
+  run.put(token, { ...open, request });
+  run.requests.set(request.id, request);
+}
+
+/** A stage begins, or begins again after an edit. Its reminders and escalations count from now. */
+export function startStage(run: WorkingRun, token: string, open: OpenRequest, stage: number): void {
+  const { id: requestId, nodeId, digest } = open.request;
+  run.trace.push({ event: "approval_stage_started", nodeId, requestId, stage, digest });
+  saveRequest(run, token, { ...open, request: { ...open.request, stage }, stageSince: run.around.now, reminders: 0 });
 }
 
 const CLOSING_EVENTS: Record<Exclude<RequestStatus, "pending">, string> = {
@@ -80,6 +109,12 @@ const CLOSING_EVENTS: Record<Exclude<RequestStatus, "pending">, string> = {
   responded: "approval_responded",
   expired: "approval_expired",
   withdrawn: "approval_withdrawn",
+};
+
+const VERDICTS: Partial<Record<RequestStatus, Decision["decision"]>> = {
+  approved: "approve",
+  rejected: "reject",
+  responded: "respond",
 };
 
 /** Closes a request. Its node is left stalled until the machine has been told, or the run is retried. */
@@ -91,9 +126,9 @@ export function closeRequest(
   reason?: string,
 ): void {
   run.put(token, { kind: "stalled", nodeId });
-  run.requests.set(request.id, { ...request, status, closedAt: run.timestamp });
-  const decisions = request.decisions.filter(({ voided }) => !voided);
-  const decided = status === "approved" ? decisions : status === "expired" || reason ? [] : decisions.slice(-1);
+  run.requests.set(request.id, { ...request, status, claimedBy: null, flag: null, closedAt: run.timestamp });
+  const verdict = VERDICTS[status];
+  const decided = verdict ? standing(request, verdict) : [];
   const users = decided.length > 0 ? decided.map(({ user }) => user) : undefined;
   const { id: requestId, digest } = request;
   run.trace.push({ event: CLOSING_EVENTS[status], nodeId: request.nodeId, requestId, digest, users, reason });

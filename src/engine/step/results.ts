@@ -1,7 +1,7 @@
 import type { ModelOutput, ToolOutput } from "../../nodes/activity.ts";
 import type { Fault } from "../../nodes/node-error.ts";
 import type { CallFailure, CallResult, ModelReply } from "../ports/calls.ts";
-import { markUnknown, traceFailure, unknownCallId } from "./calls.ts";
+import { markUnknown, traceFailure, unknownCallId, unrepeatable } from "./calls.ts";
 import type { Call } from "./document.ts";
 import { effectId } from "./effects.ts";
 import type { WorkingRun } from "./working-run.ts";
@@ -85,21 +85,20 @@ function receiveFailure(run: WorkingRun, token: string, sent: Call, failure: Cal
   } else if (doubt && call.sensitive) markUnknown(run, token, { ...call, doubt });
   else {
     const unknown = failure.kind === "unanswered" && !call.idempotent;
-    const message = unknown
-      ? `${failure.message} The call may have taken effect, so it is not repeated.`
-      : failure.message;
+    const { code, message } = failure;
     run.put(token, { ...call, phase: "failed" });
-    run.reports.push({ token, fault: { code: unknown ? "outcome_unknown" : failure.code, message } });
+    run.reports.push({ token, fault: unknown ? unrepeatable(message) : { code, message } });
   }
 }
 
 /** The call took effect, but the run cannot use what it returned. An error edge would treat it as not made. */
 function receiveUnusable(run: WorkingRun, token: string, call: Call, { code, message }: Fault): void {
+  const doubt = `It answered, but its result cannot be used: ${message}`;
   if (call.sensitive) {
-    markUnknown(run, token, { ...call, doubt: `It answered, but its result cannot be used: ${message}` });
+    markUnknown(run, token, { ...call, doubt });
     return;
   }
-  run.put(token, { ...call, phase: "failed" });
+  run.put(token, { ...call, phase: "failed", doubt });
   run.reports.push({ token, fault: { code, message } });
 }
 

@@ -5,7 +5,7 @@ import { visitOf } from "../../graph/compile/context.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { Actor } from "../actor.ts";
 import { startTask } from "./activities.ts";
-import { unknownCallId } from "./calls.ts";
+import { unknownCallId, unrepeatable } from "./calls.ts";
 import { failChild, finishIfDone } from "./children.ts";
 import type { PassedOnRetry } from "./command.ts";
 import type { Call, Children } from "./document.ts";
@@ -18,12 +18,7 @@ export function retry(run: WorkingRun, by: Actor, { result, callId }: RetryRun):
   if (run.unknownCalls.length > 0) resolve(run, by, pick(run.unknownCalls, callId), result);
   else if (!run.failure || run.cancelled) {
     throw new CountersignError("wrong_status", `This run is ${run.record.status}. Only a failed run can be retried.`);
-  } else if (result !== undefined || callId !== undefined) {
-    throw new CountersignError(
-      "invalid_request",
-      "No call of this run has an unknown outcome. Retry without a result.",
-    );
-  }
+  } else if (result !== undefined || callId !== undefined) resolve(run, by, failedInDoubt(run), result);
   if (run.unknownCalls.length === 0) resume(run, by);
 }
 
@@ -42,7 +37,20 @@ function pick(calls: Listed[], callId: string | undefined): Listed {
   throw new CountersignError("invalid_request", `Say with callId which of the unknown calls is meant: ${listed}.`);
 }
 
-function resolve(run: WorkingRun, by: Actor, unknown: Listed, result: Json | undefined): void {
+/** An ordinary call is not listed, but if it is what failed the run, an operator can still say what it returned. */
+function failedInDoubt(run: WorkingRun): Pick<Listed, "id" | "nodeId" | "tool" | "via"> {
+  const [token, call] = run.all("call").find(([, { nodeId, doubt }]) => doubt && nodeId === run.failure?.nodeId) ?? [];
+  if (token && call?.task.kind === "tool")
+    return { id: unknownCallId(run, token), nodeId: call.nodeId, tool: call.task.tool };
+  throw new CountersignError("invalid_request", "No call of this run has an unknown outcome. Retry without a result.");
+}
+
+function resolve(
+  run: WorkingRun,
+  by: Actor,
+  unknown: ReturnType<typeof failedInDoubt>,
+  result: Json | undefined,
+): void {
   const { id: callId, nodeId, tool } = unknown;
   run.unknownCalls = run.unknownCalls.filter((call) => call !== unknown);
   if (unknown.via) {
@@ -99,7 +107,13 @@ function resume(run: WorkingRun, by: Actor): void {
   resumeHeld(run, "failed");
 }
 
-function retryCall(run: WorkingRun, token: string, { doubt, ...failed }: Call): void {
+function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...failed }: Call): void {
+  // The operator has retried some other failure, and has not decided anything about this call.
+  if (doubt && unreported) {
+    run.put(token, { ...failed, doubt });
+    run.reports.push({ token, fault: unrepeatable(doubt) });
+    return;
+  }
   // If the call may have arrived, its key lets the other side notice. If it was refused, that key would replay the refusal.
   const idempotencyKey = doubt ? failed.idempotencyKey : run.around.newId("call");
   const call: Call = { ...failed, phase: "queued", dueAt: run.around.now, idempotencyKey, failures: 0, grants: [] };
@@ -121,7 +135,7 @@ function resumeChildren(run: WorkingRun, by: Actor, token: string, children: Chi
       passOn(run, childId, { type: "parentRetried", by, resumes: true });
     }
   }
-  const resumed = { ...children, live, again };
+  const resumed = { ...children, live, again, fault: undefined };
   run.put(token, resumed);
   finishIfDone(run, token, resumed);
   for (const [childId, { status }] of Object.entries(live))

@@ -2,6 +2,7 @@ import { initialTransition } from "xstate";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { MachineInput } from "../../graph/compile/context.ts";
 import type { RunRecord } from "../ports/records.ts";
+import { claim, flag, lapse, reassign, release } from "./assignment.ts";
 import { checkBreakpoints, continueRun } from "./breakpoints.ts";
 import { cancel, suspend } from "./cancel.ts";
 import { childIsDue, receiveReport } from "./children.ts";
@@ -25,7 +26,11 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
   const { state, problems } = program.plan.state.start(start.input);
   if (problems.length > 0) throw new CountersignError("invalid_input", problems.slice(0, 20).join(" "));
   if (breakpoints) checkBreakpoints(program.plan, breakpoints);
-  const input: MachineInput = { state, run: { id, requester: by.user }, breakpoints };
+  const input: MachineInput = {
+    state,
+    run: { id, requester: by.user, requesterManager: start.requesterManager },
+    breakpoints,
+  };
   const [snapshot, actions] = initialTransition(program.machine, input);
   const at = new Date(around.now).toISOString();
   const record: RunRecord = {
@@ -55,6 +60,7 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
     cancelled: false,
     unknownCalls: [],
     signals: [],
+    approvers: {},
   };
   const document = { ...blank, lastToken: 0, lastSeq: 0 };
   const run = new WorkingRun(program, around, record, document, checked(snapshot));
@@ -93,6 +99,11 @@ export function step(
 
 function apply(run: WorkingRun, command: Exclude<Command, Start>): void {
   if (command.type === "decide") decide(run, command.requestId, command.by, command.decision);
+  else if (command.type === "claim") claim(run, command.requestId, command.by);
+  else if (command.type === "release") release(run, command.requestId, command.by);
+  else if (command.type === "reassign") reassign(run, command.requestId, command.by, command.to, command.known);
+  else if (command.type === "lapse") lapse(run, command.requestId, command.user, command.roles);
+  else if (command.type === "flag") flag(run, command.requestId, command.reason);
   else if (command.type === "result") takeResult(run, command.effectId, command.token, command.result);
   else if (command.type === "wake") wake(run, command.effectId, command.token);
   else if (command.type === "report") receiveReport(run, command);

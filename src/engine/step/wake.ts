@@ -1,7 +1,7 @@
+import { chase } from "./chasing.ts";
 import { isStopped, type Timer, type Wait } from "./document.ts";
 import { deliverReports, resumeHeld, send } from "./drive.ts";
 import { CONTINUE, dueAtOf, effectId } from "./effects.ts";
-import { answerReask } from "./reask.ts";
 import { closeRequest } from "./requests.ts";
 import { INTERRUPTED, receiveResult } from "./results.ts";
 import type { WorkingRun } from "./working-run.ts";
@@ -17,10 +17,8 @@ export function wake(run: WorkingRun, id: string, token: string): void {
   if (!activity || effectId(run.record.id, token, activity) !== id || (dueAtOf(activity) ?? Infinity) > run.around.now)
     return;
   if (activity.kind === "timer" || activity.kind === "wait") fireTimers(run);
-  else if (activity.kind === "request") {
-    closeRequest(run, token, activity, "expired");
-    answerReask(run, token, activity.forCall ?? "", "expired", []);
-  } else if (activity.kind === "call" && activity.phase === "sent") receiveResult(run, token, activity, INTERRUPTED);
+  else if (activity.kind === "request") chase(run, token, activity);
+  else if (activity.kind === "call" && activity.phase === "sent") receiveResult(run, token, activity, INTERRUPTED);
 }
 
 /** After downtime several may be overdue. They fire in the order in which they would have. */

@@ -51,6 +51,7 @@ export class WorkingRun {
   cancelled: boolean;
   unknownCalls: RunDocument["unknownCalls"];
   signals: RunDocument["signals"];
+  approvers: RunDocument["approvers"];
   lastToken: number;
 
   readonly trace: Trace[] = [];
@@ -75,6 +76,7 @@ export class WorkingRun {
     this.cancelled = document.cancelled;
     this.unknownCalls = document.unknownCalls;
     this.signals = document.signals;
+    this.approvers = document.approvers;
     this.callerContext = document.context;
     this.lastToken = document.lastToken;
   }

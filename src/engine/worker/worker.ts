@@ -148,14 +148,14 @@ export class Worker implements Dispatcher {
   }
 
   async #lease(now: number, limit: number): Promise<EffectRecord[]> {
-    if (this.#mode === "all") return this.#core.store.leaseEffects(now, now + LEASE_MS, limit);
+    if (this.#mode === "all") return this.#core.store.leaseEffects("runs", now, now + LEASE_MS, limit);
     const due = [...this.#own.values()].filter(({ dueAt }) => dueAt <= now).slice(0, limit);
     for (const effect of due) this.#own.set(effect.id, { ...effect, dueAt: now + LEASE_MS });
     return due;
   }
 
   async #nextDueAt(): Promise<number | undefined> {
-    if (this.#mode === "all") return this.#core.store.nextDueAt();
+    if (this.#mode === "all") return this.#core.store.nextDueAt("runs");
     return [...this.#own.values()].reduce((earliest, { dueAt }) => Math.min(earliest, dueAt), Infinity);
   }
 

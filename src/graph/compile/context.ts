@@ -7,7 +7,7 @@ import type { PlannedNode } from "../plan/types.ts";
 /** The context of every compiled machine. Snapshots store it, so its shape is a stored format. */
 export interface MachineContext {
   state: JsonObject;
-  run: { id: string; requester: string };
+  run: { id: string; requester: string; requesterManager?: string };
   visits: number;
   visitLimit: number;
   /** The visit that each active node is on, by state key. */

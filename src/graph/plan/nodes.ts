@@ -1,7 +1,8 @@
 import type { Graph } from "../../../schemas/graph.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
+import { compileCondition } from "../../expressions/condition.ts";
 import { compileTemplate, compileText } from "../../expressions/template.ts";
-import type { Template } from "../../expressions/types.ts";
+import type { Compiled } from "../../expressions/types.ts";
 import type { NodePlan, NodeSite } from "../../nodes/kind.ts";
 import type { StateModel } from "../state/model.ts";
 import { writeProblems } from "../state/write-check.ts";
@@ -71,13 +72,14 @@ function planNode(
   { graph, state, catalog, report, limits, childGraph }: Planning,
 ): PlannedNode {
   const reads = new Set<string>();
-  const record = (template: Template, place: string, locals = {}): Template => {
+  const record = <Part extends Compiled>(template: Part, place: string, locals = {}): Part => {
     for (const { code, message } of template.problems) report(nodeError(node, code, `config.${place}: ${message}`));
     for (const [name = ""] of template.reads) if (!Object.hasOwn(locals, name)) reads.add(name);
     return template;
   };
   const site: NodeSite = {
     id: node.id,
+    isNested: node.parent !== undefined,
     graph,
     catalog,
     ...around,
@@ -86,6 +88,7 @@ function planNode(
       return record(compileTemplate(value, { ...state.scope, variables }), place, locals);
     },
     text: (value, place) => record(compileText(value, state.scope), place),
+    condition: (value, place) => record(compileCondition(value, state.scope), place),
     field: (name) => state.field(name),
     write(field, type, place) {
       for (const { code, message } of writeProblems(state, field, type)) {
@@ -101,6 +104,10 @@ function planNode(
           "child_not_checked",
           `The ${name} is not at hand, so its input and output are checked only at publish.`,
         );
+        return undefined;
+      }
+      if (child === "invalid") {
+        site.error("invalid_child", `The ${name} is not valid itself. Validate it to see why.`);
         return undefined;
       }
       if (childGraph && !child) site.error("unknown_graph", `There is no published ${name}. Publish it first.`);

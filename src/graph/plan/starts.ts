@@ -34,6 +34,14 @@ function findStart(
   for (const other of others) {
     report(nodeError(other, "multiple_starts", `"${declared?.id}" is already the start. Keep one of them.`));
   }
+  if (declared && named !== undefined && named !== declared.id) {
+    report(
+      problem(
+        "multiple_starts",
+        `The start key names "${named}", but "${declared.id}" is of type start. Remove the key.`,
+      ),
+    );
+  }
   if (declared) return declared;
   if (named !== undefined) {
     const node = siblings.find(({ id }) => id === named);

@@ -51,7 +51,7 @@ export interface PlanOptions {
   catalog?: Catalog;
   limits: Limits;
   /** Finds a graph that a node runs. `unavailable` means that there is no telling from here. Left out, none is checked. */
-  childGraph?(reference: GraphReference): ChildInterface | "unavailable" | undefined;
+  childGraph?(reference: GraphReference): ChildInterface | "unavailable" | "invalid" | undefined;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;

@@ -17,7 +17,7 @@ export interface Field extends FieldInfo {
 
 /** The variables that every expression has beside the fields. */
 export const BUILT_IN_VARIABLES: ReadonlyMap<string, JsonSchema> = new Map([
-  ["run", closedObject({ id: "string", requester: "string", remainingSteps: "integer" })],
+  ["run", closedObject({ id: "string", requester: "string", requesterManager: "string", remainingSteps: "integer" })],
   ["error", closedObject({ code: "string", message: "string", nodeId: "string" })],
 ]);
 

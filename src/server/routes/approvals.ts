@@ -1,4 +1,11 @@
-import { approvalQuerySchema, approvalRequestSchema, decideSchema } from "../../../schemas/approval.ts";
+import {
+  approvalQuerySchema,
+  approvalRequestSchema,
+  decidedManySchema,
+  decideManySchema,
+  decideSchema,
+  reassignSchema,
+} from "../../../schemas/approval.ts";
 import { pageSchema } from "../../../schemas/page.ts";
 import { type Route, route } from "../route.ts";
 
@@ -29,5 +36,39 @@ export const approvalRoutes: Route[] = [
     waits: true,
     result: approvalRequestSchema,
     call: (api, { params, body, options }) => api.approvals.decide(params.id, body, options),
+  }),
+  route({
+    operation: "approvals.decideMany",
+    summary: "Decide several requests, each with its own digest and its own result",
+    method: "POST",
+    path: "/v1/decisions",
+    body: decideManySchema,
+    result: decidedManySchema,
+    call: (api, { body }) => api.approvals.decideMany(body),
+  }),
+  route({
+    operation: "approvals.claim",
+    summary: "Claim a request, so that nobody else decides it meanwhile",
+    method: "POST",
+    path: "/v1/approvals/{id}/claim",
+    result: approvalRequestSchema,
+    call: (api, { params }) => api.approvals.claim(params.id),
+  }),
+  route({
+    operation: "approvals.release",
+    summary: "Give up a claim",
+    method: "POST",
+    path: "/v1/approvals/{id}/release",
+    result: approvalRequestSchema,
+    call: (api, { params }) => api.approvals.release(params.id),
+  }),
+  route({
+    operation: "approvals.reassign",
+    summary: "Hand a request's current stage to named people",
+    method: "POST",
+    path: "/v1/approvals/{id}/reassign",
+    body: reassignSchema,
+    result: approvalRequestSchema,
+    call: (api, { params, body }) => api.approvals.reassign(params.id, body),
   }),
 ];

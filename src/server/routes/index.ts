@@ -1,5 +1,6 @@
 import type { Route } from "../route.ts";
 import { approvalRoutes } from "./approvals.ts";
+import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
@@ -12,6 +13,7 @@ export const ROUTES: Route[] = [
   ...draftRoutes,
   ...runRoutes,
   ...approvalRoutes,
+  ...delegationRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];

@@ -10,8 +10,6 @@ const PUT_KEY = `INSERT INTO api_keys (tenant, id, user_id, hash, record) VALUES
   ON CONFLICT (tenant, id) DO UPDATE SET user_id = ?3, hash = ?4, record = ?5`;
 const LIST_KEYS = "SELECT record FROM api_keys WHERE tenant = ? AND id > ? ORDER BY id LIMIT ?";
 const LIST_KEYS_OF_USER = "SELECT record FROM api_keys WHERE tenant = ? AND user_id = ? AND id > ? ORDER BY id LIMIT ?";
-const PUT_SETTING =
-  "INSERT INTO settings (tenant, name, record) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET record = ?3";
 const TENANTS = ["runs", "requests", "versions", "users", "api_keys"]
   .map((table) => `SELECT DISTINCT tenant FROM ${table}`)
   .join(" UNION ");
@@ -46,14 +44,6 @@ export function listKeys(db: Connection, tenant: string, filter: Slice & { user?
   const { user, after = "", limit } = filter;
   if (user === undefined) return db.records(LIST_KEYS, encodeKey(tenant), encodeKey(after), limit);
   return db.records(LIST_KEYS_OF_USER, encodeKey(tenant), encodeKey(user), encodeKey(after), limit);
-}
-
-export function putSetting(db: Connection, setting: { tenant: string; name: string; value: string }): void {
-  db.run(PUT_SETTING, encodeKey(setting.tenant), encodeKey(setting.name), JSON.stringify(setting.value));
-}
-
-export function getSetting(db: Connection, tenant: string, name: string): string | undefined {
-  return db.record("SELECT record FROM settings WHERE tenant = ? AND name = ?", encodeKey(tenant), encodeKey(name));
 }
 
 export function listTenants(db: Connection): string[] {

@@ -1,10 +1,11 @@
 import type { Sealer } from "../../engine/ports/records.ts";
 import type { Change } from "../../engine/ports/store.ts";
-import { putKey, putSetting, writeUser } from "./accounts.ts";
+import { putKey, writeUser } from "./accounts.ts";
 import type { Connection } from "./connection.ts";
 import { putEffect, removeEffect } from "./effects.ts";
 import { insertVersion, removeDraft, writeDraft } from "./graphs.ts";
 import { appendHistory } from "./history.ts";
+import { putItem, removeItem, reviseItem } from "./items.ts";
 import { putRequest } from "./requests.ts";
 import { insertReceipt, putCheckpoint, writeRun } from "./runs.ts";
 
@@ -17,21 +18,24 @@ export function applyChange(db: Connection, change: Change, seal: Sealer): "comm
   for (const effect of change.putEffects ?? []) putEffect(db, effect);
   for (const { tenant, id } of change.removeDrafts ?? []) removeDraft(db, tenant, id);
   for (const key of change.keys ?? []) putKey(db, key);
-  for (const setting of change.settings ?? []) putSetting(db, setting);
+  for (const key of change.removeItems ?? []) removeItem(db, key);
+  for (const item of change.putItems ?? []) putItem(db, item);
   appendHistory(db, change.history ?? [], seal);
   return "committed";
 }
 
 /** Each of these writes checks its own condition. Most changes have one, and then there is nothing to undo. */
 function writeConditionally(db: Connection, change: Change): boolean {
-  const { receipts = [], runs = [], versions = [], drafts = [], users = [] } = change;
+  const { receipts = [], runs = [], versions = [], drafts = [], users = [], reviseItems = [] } = change;
   const write = (): boolean =>
     receipts.every((receipt) => insertReceipt(db, receipt)) &&
     runs.every(({ record, expectedStep }) => writeRun(db, record, expectedStep)) &&
     versions.every((version) => insertVersion(db, version)) &&
     drafts.every((draft) => writeDraft(db, draft)) &&
-    users.every((user) => writeUser(db, user));
-  if (receipts.length + runs.length + versions.length + drafts.length + users.length <= 1) return write();
+    users.every((user) => writeUser(db, user)) &&
+    reviseItems.every((item) => reviseItem(db, item));
+  if (receipts.length + runs.length + versions.length + drafts.length + users.length + reviseItems.length <= 1)
+    return write();
   db.run("SAVEPOINT change");
   const written = write();
   if (!written) db.run("ROLLBACK TO change");

@@ -1,15 +1,15 @@
-import type { EffectRecord } from "../../engine/ports/records.ts";
+import type { EffectRecord, Queue } from "../../engine/ports/records.ts";
 import type { Connection } from "./connection.ts";
 import { decodeKey, encodeKey, encodeKeys } from "./encoding.ts";
 
-const PUT = `INSERT INTO effects (id, due_at, record) VALUES (?1, ?2, ?3)
-  ON CONFLICT DO UPDATE SET due_at = ?2, record = ?3`;
-const DUE = "SELECT record FROM effects WHERE due_at <= ? ORDER BY due_at LIMIT ?";
+const PUT = `INSERT INTO effects (id, due_at, record, queue) VALUES (?1, ?2, ?3, ?4)
+  ON CONFLICT DO UPDATE SET due_at = ?2, record = ?3, queue = ?4`;
+const DUE = "SELECT record FROM effects WHERE queue = ? AND due_at <= ? ORDER BY due_at LIMIT ?";
 const MOVE = "UPDATE effects SET due_at = ? WHERE id IN (SELECT value FROM json_each(?))";
 const FIND = "SELECT effects.id FROM json_each(?) AS asked CROSS JOIN effects ON effects.id = asked.value";
 
 export function putEffect(db: Connection, { dueAt, ...record }: EffectRecord): void {
-  db.run(PUT, encodeKey(record.id), dueAt, JSON.stringify(record));
+  db.run(PUT, encodeKey(record.id), dueAt, JSON.stringify(record), record.queue);
 }
 
 export function removeEffect(db: Connection, id: string): void {
@@ -17,8 +17,8 @@ export function removeEffect(db: Connection, id: string): void {
 }
 
 /** Only inside a write transaction, whose lock keeps two callers from taking the same ones. */
-export function leaseEffects(db: Connection, now: number, until: number, limit: number): EffectRecord[] {
-  const due = db.records<Omit<EffectRecord, "dueAt">>(DUE, now, limit);
+export function leaseEffects(db: Connection, queue: Queue, now: number, until: number, limit: number): EffectRecord[] {
+  const due = db.records<Omit<EffectRecord, "dueAt">>(DUE, queue, now, limit);
   const ids = due.map(({ id }) => id);
   if (ids.length > 0) renewEffects(db, ids, until);
   return due.map((effect) => ({ ...effect, dueAt: until }));
@@ -32,6 +32,6 @@ export function findEffects(db: Connection, ids: string[]): string[] {
   return db.all<[string]>(FIND, encodeKeys(ids)).map(([id]) => decodeKey(id));
 }
 
-export function nextDueAt(db: Connection): number | undefined {
-  return db.get<[number]>("SELECT due_at FROM effects ORDER BY due_at LIMIT 1")?.[0];
+export function nextDueAt(db: Connection, queue: Queue): number | undefined {
+  return db.get<[number]>("SELECT due_at FROM effects WHERE queue = ? ORDER BY due_at LIMIT 1", queue)?.[0];
 }

@@ -54,3 +54,7 @@ export function scanHistory(db: Connection, { after = 0, limit }: Slice<number>)
     seal,
   }));
 }
+
+export function lastSeal(db: Connection): string | undefined {
+  return db.get<[number, string]>(HEAD)?.[1];
+}

@@ -1,12 +1,13 @@
 import type { Sealer } from "../../engine/ports/records.ts";
 import type { Store } from "../../engine/ports/store.ts";
-import { findKeyByHash, getKey, getSetting, getUser, listKeys, listTenants, listUsers } from "./accounts.ts";
+import { findKeyByHash, getKey, getUser, listKeys, listTenants, listUsers } from "./accounts.ts";
 import { applyChange } from "./apply-change.ts";
 import type { Connection } from "./connection.ts";
 import { findEffects, leaseEffects, nextDueAt, renewEffects } from "./effects.ts";
 import { retryWhileBusy } from "./failure.ts";
 import { currentVersion, getDraft, getVersion, listDrafts, listGraphs, listVersions } from "./graphs.ts";
-import { listSteps, listStepsAfterSeq, scanHistory } from "./history.ts";
+import { lastSeal, listSteps, listStepsAfterSeq, scanHistory } from "./history.ts";
+import { getItem, listItems } from "./items.ts";
 import { listRuns } from "./list-runs.ts";
 import { getRequest, listRequests } from "./requests.ts";
 import { getCheckpoint, getReceipt, getRun } from "./runs.ts";
@@ -33,10 +34,10 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
     getRequest: read(getRequest),
     listRequests: read(listRequests),
 
-    async leaseEffects(now, until, limit) {
+    async leaseEffects(queue, now, until, limit) {
       // Workers poll, and an idle one must not compete for the write lock.
-      const dueAt = await readNextDueAt();
-      return dueAt === undefined || dueAt > now ? [] : writes.add(() => leaseEffects(db, now, until, limit));
+      const dueAt = await readNextDueAt(queue);
+      return dueAt === undefined || dueAt > now ? [] : writes.add(() => leaseEffects(db, queue, now, until, limit));
     },
     async renewEffects(ids, until) {
       if (ids.length > 0) await writes.add(() => renewEffects(db, ids, until));
@@ -56,9 +57,12 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
     getKey: read(getKey),
     findKeyByHash: read(findKeyByHash),
     listKeys: read(listKeys),
-    getSetting: read(getSetting),
+
+    getItem: read(getItem),
+    listItems: read(listItems),
 
     scanHistory: read(scanHistory),
+    lastSeal: read(lastSeal),
     listTenants: read(listTenants),
 
     async close() {

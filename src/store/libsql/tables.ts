@@ -85,11 +85,12 @@ export const effects = sqliteTable(
   "effects",
   {
     id: text("id").primaryKey(),
+    queue: text("queue").notNull(),
     dueAt: integer("due_at").notNull(),
     /** Without `dueAt`. */
     record: text("record").notNull(),
   },
-  (t) => [index("effects_by_due").on(t.dueAt)],
+  (t) => [index("effects_by_due").on(t.queue, t.dueAt)],
 );
 
 export const receipts = sqliteTable(
@@ -149,8 +150,14 @@ export const apiKeys = sqliteTable(
   ],
 );
 
-export const settings = sqliteTable(
-  "settings",
-  { tenant: text("tenant").notNull(), name: text("name").notNull(), record: text("record").notNull() },
-  (t) => [primaryKey({ columns: [t.tenant, t.name] })],
+export const items = sqliteTable(
+  "items",
+  {
+    tenant: text("tenant").notNull(),
+    kind: text("kind").notNull(),
+    id: text("id").notNull(),
+    revision: integer("revision").notNull(),
+    record: text("record").notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.tenant, t.kind, t.id] })],
 );

@@ -6,6 +6,7 @@ import {
   effect,
   entry,
   isWholeChain,
+  item,
   receipt,
   request,
   run,
@@ -61,7 +62,7 @@ export function commitContract() {
       removeEffects: ["old"],
       receipts: [receipt("fresh")],
       keys: [apiKey("k")],
-      settings: [{ tenant: "t", name: "n", value: "v" }],
+      putItems: [item("n")],
       ...fault,
     };
     const commits = [advance("a", 1), failing, advance("b", 1)].map((change) => store.commit(change));
@@ -74,7 +75,7 @@ export function commitContract() {
     expect(await store.getRequest("t", "q")).toBeUndefined();
     expect(await store.getReceipt("t", "fresh")).toBeUndefined();
     expect(await store.getKey("t", "k")).toBeUndefined();
-    expect(await store.getSetting("t", "n")).toBeUndefined();
+    expect(await store.getItem(item("n"))).toBeUndefined();
     const history = await store.scanHistory(all);
     expect(history).toHaveLength(3);
     expect(isWholeChain(history)).toBe(true);

@@ -1,5 +1,18 @@
 import { expect, it } from "vitest";
-import { advance, apiKey, draft, effect, entry, receipt, request, run, summary, user, version } from "../records.ts";
+import {
+  advance,
+  apiKey,
+  draft,
+  effect,
+  entry,
+  item,
+  receipt,
+  request,
+  run,
+  summary,
+  user,
+  version,
+} from "../records.ts";
 
 const all = { limit: 1000 };
 
@@ -46,15 +59,14 @@ export function recordContract() {
     expect(await store.commit({ drafts: [draft("b", 1)] })).toBe("committed");
   });
 
-  it("revises users and replaces keys and settings", async ({ store }) => {
+  it("revises users and replaces keys", async ({ store }) => {
     const [disabled, revoked, other] = [
       user("b", 2, { disabled: true }),
       apiKey("k1", { revokedAt: "now" }),
       apiKey("k2", { user: "b" }),
     ];
-    const setting = (value) => [{ tenant: "t", name: "n", value }];
-    await store.commit({ users: [user("b", 1), user("a", 1)], keys: [other, apiKey("k1")], settings: setting("1") });
-    await store.commit({ users: [disabled], keys: [revoked], settings: setting("") });
+    await store.commit({ users: [user("b", 1), user("a", 1)], keys: [other, apiKey("k1")] });
+    await store.commit({ users: [disabled], keys: [revoked] });
     expect(await store.getUser("t", "b")).toEqual(disabled);
     expect(await store.listUsers("t", { limit: 1 })).toEqual([user("a", 1)]);
     expect(await store.listUsers("t", { after: "a", limit: 5 })).toEqual([disabled]);
@@ -63,7 +75,25 @@ export function recordContract() {
     expect(await store.listKeys("t", all)).toEqual([revoked, other]);
     expect(await store.listKeys("t", { ...all, after: "k1" })).toEqual([other]);
     expect(await store.listKeys("t", { ...all, user: "u" })).toEqual([revoked]);
-    expect(await store.getSetting("t", "n")).toBe("");
+  });
+
+  it("revises, replaces and removes items, and lists them by the start of their ids", async ({ store }) => {
+    await store.commit({ putItems: [...["a", "ab", "ac", "b"].map((id) => item(id)), item("aa", { kind: "other" })] });
+    const ids = async (filter) => (await store.listItems("t", "k", { ...all, ...filter })).map(({ id }) => id);
+    expect(await ids({ prefix: "a" })).toEqual(["a", "ab", "ac"]);
+    expect(await ids({ prefix: "a", after: "a", limit: 1 })).toEqual(["ab"]);
+    expect(await ids({ after: "ab" })).toEqual(["ac", "b"]);
+    for (const [revision, result] of [
+      [1, "conflict"],
+      [3, "conflict"],
+      [2, "committed"],
+    ]) {
+      expect(await store.commit({ reviseItems: [item("a", { revision })], removeItems: [item("b")] })).toBe(result);
+      expect(await ids({ prefix: "b" })).toEqual(result === "conflict" ? ["b"] : []);
+    }
+    await store.commit({ removeItems: [item("ab")], putItems: [item("ab", { value: { new: true } })] });
+    expect((await store.getItem(item("ab"))).value).toEqual({ new: true });
+    expect(await store.getItem(item("ab", { tenant: "other" }))).toBeUndefined();
   });
 
   it("shows nothing to another tenant", async ({ store }) => {
@@ -76,9 +106,8 @@ export function recordContract() {
       drafts: [draft("x", 1)],
       users: [user("x", 1)],
       keys: [apiKey("x")],
-      settings: [{ tenant: "t", name: "x", value: "v" }],
     });
-    for (const kind of ["Run", "Checkpoint", "Request", "Receipt", "Version", "Draft", "User", "Key", "Setting"]) {
+    for (const kind of ["Run", "Checkpoint", "Request", "Receipt", "Version", "Draft", "User", "Key"]) {
       expect(await store[`get${kind}`]("t", "x"), kind).toBeDefined();
       expect(await store[`get${kind}`]("other", "x"), kind).toBeUndefined();
     }
@@ -135,21 +164,21 @@ export function recordContract() {
         requests: [request(text, { audience: [text], title: text })],
         putEffects: [effect(text, 1, { [text]: text })],
         receipts: [receipt(text)],
-        settings: [{ tenant: "t", name: text, value: text }],
+        putItems: [item(text)],
       });
       expect(result).toBe("committed");
     }
     for (const text of texts) {
       expect(await store.getRun(text, text)).toEqual(run(text, { tenant: text }));
       expect(await store.getReceipt("t", text)).toEqual(receipt(text));
-      expect(await store.getSetting("t", text)).toBe(text);
+      expect(await store.getItem(item(text))).toEqual(item(text));
       expect(await store.findEffects([text])).toEqual([text]);
       expect(await store.listRequests("t", { ...all, audience: [text] })).toMatchObject([{ request: { title: text } }]);
     }
     expect(await store.getReceipt("t", "a\0")).toBeUndefined();
     const history = await store.scanHistory(all);
     expect(history).toMatchObject(texts.map((text) => ({ tenant: text, runId: text, body: bodyOf(text) })));
-    const leased = await store.leaseEffects(1, 2, 100);
+    const leased = await store.leaseEffects("runs", 1, 2, 100);
     expect(leased.map(({ payload }) => JSON.stringify(payload)).sort()).toEqual(texts.map(bodyOf).sort());
   });
 }

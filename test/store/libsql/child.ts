@@ -9,7 +9,7 @@ const tasks = {
     const [won, leased] = [[], []];
     for (let step = 1; step <= 100; step++) {
       if ((await store.commit(advance("r", step))) === "committed") won.push(step);
-      leased.push(...(await store.leaseEffects(1, 2, 1)).map(({ id }) => id));
+      leased.push(...(await store.leaseEffects("runs", 1, 2, 1)).map(({ id }) => id));
     }
     return { won, leased };
   },

@@ -107,8 +107,8 @@ describe("a locked database", () => {
     await (await open(path)).commit({ putEffects: [effect("e", 10)] });
     onTestFinished(lock(path));
     const store = await open(path, { lockWaitMs: 0 });
-    expect(await store.leaseEffects(9, 20, 5)).toEqual([]);
-    await expect(store.leaseEffects(10, 20, 5)).rejects.toMatchObject({ code: "unavailable" });
+    expect(await store.leaseEffects("runs", 9, 20, 5)).toEqual([]);
+    await expect(store.leaseEffects("runs", 10, 20, 5)).rejects.toMatchObject({ code: "unavailable" });
   });
 });
 
@@ -120,7 +120,7 @@ describe("group commit", () => {
     vi.spyOn(performance, "now").mockReturnValue(0);
     onTestFinished(() => vi.restoreAllMocks());
     const commits = Array.from({ length: 50 }, (_, i) => store.commit(advance(`r${i % 40}`, 1)));
-    await Promise.all([...commits, store.leaseEffects(1, 2, 1), store.renewEffects(["e"], 3)]);
+    await Promise.all([...commits, store.leaseEffects("runs", 1, 2, 1), store.renewEffects(["e"], 3)]);
     expect(transaction).toHaveBeenCalledTimes(1);
   });
 

@@ -85,7 +85,7 @@ describe("work does not grow with the number of waiting runs", () => {
       await store.listStepsAfterSeq("t", "r000100", { limit });
       const decided = request("qr000100", { lineage: ["r000100"], status: "rejected", audience: ["finance"] });
       await store.commit({ ...advance("r000100", 2), requests: [decided], removeEffects: ["r000100"] });
-      await store.leaseEffects(9999, 10_000, limit);
+      await store.leaseEffects("runs", 9999, 10_000, limit);
       await store.findEffects(["r000001"]);
     }));
 });

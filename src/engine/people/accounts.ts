@@ -1,0 +1,44 @@
+import { audienceNames, FLAGGED, ownName } from "../actor.ts";
+import { type Door, timestamp } from "../api/door.ts";
+import { addressOf } from "../api/runs.ts";
+import { scan } from "../audit/scan.ts";
+import { adminEntry, rowName } from "../audit/seal.ts";
+import type { UserRecord } from "../ports/records.ts";
+import type { Slice } from "../ports/store.ts";
+import { personsOf, standing } from "../step/votes.ts";
+import { userChange } from "./directory.ts";
+import { assessor } from "./satisfiable.ts";
+
+/** Stores a user, audits that, and brings the pending requests that this touches up to date. False if it lost a race. */
+export async function saveUser(
+  door: Door,
+  event: string,
+  before: UserRecord | undefined,
+  after: UserRecord,
+): Promise<boolean> {
+  const { store, executor } = door;
+  const { tenant, id: subject, roles, disabled, manager } = after;
+  const details = { event, subject, roles, disabled, manager };
+  const entry = adminEntry(door.actor, timestamp(door), details, { [rowName("user", subject)]: after });
+  if ((await store.commit({ ...userChange(before, after), history: [entry] })) === "conflict") return false;
+
+  const lost = before && (disabled || before.roles.some((role) => !roles.includes(role)));
+  const audience = [
+    FLAGGED,
+    ...(lost ? [ownName(subject), ...audienceNames({ user: subject, roles: before.roles })] : []),
+  ];
+  const assess = assessor(store, tenant);
+  const affected = (slice: Slice): ReturnType<typeof store.listRequests> =>
+    store.listRequests(tenant, { ...slice, status: "pending", audience });
+  for await (const record of scan(affected, ({ request }) => request.id)) {
+    const { id: requestId, claimedBy } = record.request;
+    if (lost && (claimedBy === subject || standing(record.request).flatMap(personsOf).includes(subject))) {
+      const lapse = { type: "lapse", requestId, user: subject, roles: disabled ? null : roles } as const;
+      // A step that changes the request also judges its flag.
+      if ((await executor.submit(addressOf(record), lapse)).requests.length > 0) continue;
+    }
+    const reason = await assess(record.request);
+    if (reason !== record.request.flag) await executor.submit(addressOf(record), { type: "flag", requestId, reason });
+  }
+  return true;
+}

@@ -1,0 +1,42 @@
+import type { People } from "../../../schemas/approval.ts";
+import type { Item, UserRecord } from "../ports/records.ts";
+import type { Change, Store } from "../ports/store.ts";
+
+const HOLDER = "role holder";
+
+/** The writes that store a user, and keep the index of who holds which role in step. */
+export function userChange(
+  before: UserRecord | undefined,
+  after: UserRecord,
+): Pick<Change, "users" | "putItems" | "removeItems"> {
+  return { users: [after], removeItems: before ? holdings(before) : [], putItems: holdings(after) };
+}
+
+/** The ids of up to `limit` users, none of them disabled, who are among these people. */
+export async function membersOf(
+  store: Store,
+  tenant: string,
+  { roles, users }: People,
+  limit: number,
+): Promise<string[]> {
+  if (users.length > 0) {
+    const records = await Promise.all(users.map((id) => store.getUser(tenant, id)));
+    const fits = (user: UserRecord): boolean =>
+      !user.disabled && (roles.length === 0 || roles.some((role) => user.roles.includes(role)));
+    return records.flatMap((user) => (user && fits(user) ? [user.id] : [])).slice(0, limit);
+  }
+  const lists = await Promise.all(
+    roles.map((role) => store.listItems(tenant, HOLDER, { prefix: JSON.stringify(role), limit })),
+  );
+  return [...new Set(lists.flat().map(({ value }) => String(value.user)))].slice(0, limit);
+}
+
+function holdings({ tenant, id: user, roles, disabled }: UserRecord): Item[] {
+  return (disabled ? [] : roles).map((role) => ({
+    tenant,
+    kind: HOLDER,
+    id: JSON.stringify(role) + user,
+    revision: 1,
+    value: { user },
+  }));
+}
