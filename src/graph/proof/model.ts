@@ -30,10 +30,9 @@ export class Model {
 
   constructor(plan: Plan, start: PlannedNode, calls: SensitiveCall[]) {
     const nodes = [...plan.nodes.values()];
-    const space = new Space(plan.state, [
-      ...calls.flatMap(floorAtoms),
-      ...nodes.flatMap(outgoing).flatMap(atomsOfEdge),
-    ]);
+    // A diagram is cheapest to extend at its top, and a replay meets the conditions roughly in the author's order.
+    const tested = nodes.flatMap(outgoing).flatMap(atomsOfEdge).reverse();
+    const space = new Space(plan.state, [...calls.flatMap(floorAtoms), ...tested]);
     const harm = (): Harm => ({ soFar: space.newVariable(3), byOthers: space.newVariable(3) });
     this.plan = plan;
     this.space = space;

@@ -10,8 +10,7 @@ import { refusal } from "./refusal.ts";
 import { withinBudget } from "./sets.ts";
 
 /** The work that one graph's proof may do: a few seconds. */
-const BUDGET = 30_000_000;
-const MAX_REFUSALS = 50;
+const BUDGET = 15_000_000;
 
 /** Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can. */
 export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): void {
@@ -19,7 +18,7 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): vo
   if (calls.length === 0 || !plan.start) return;
   const model = new Model(plan, plan.start, calls);
   const { sets } = model.space;
-  let [budget, refusals] = [BUDGET, 0];
+  let budget = BUDGET;
   for (const call of calls) {
     const answer = withinBudget(sets, budget, () => findBypass(model, call));
     budget = sets.budget;
@@ -27,11 +26,7 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): vo
       const message = `The graph is too involved to prove that "${call.tool.name}" is approved before it runs.`;
       const fix = "Put its gate directly before it, or move parts of the graph into subgraphs.";
       report(nodeError(call.node, "proof_too_complex", `${message} ${fix}`));
-      return;
-    }
-    if (!answer.value || answer.value.path.some(isMisread)) continue;
-    report(refusal(model, call, answer.value));
-    if (++refusals === MAX_REFUSALS) return;
+    } else if (answer.value && !answer.value.path.some(isMisread)) report(refusal(model, call, answer.value));
   }
 }
 

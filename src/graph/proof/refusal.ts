@@ -42,13 +42,13 @@ function advice(model: Model, { node: call, gates }: SensitiveCall, { path, rule
     const add = `an approval that covers "${call.id}" on that path${threshold}.`;
     return weak ? `"${weak.id}" asks for other or fewer people. Tighten it, or put ${add}` : `Put ${add}`;
   }
-  const since = before.slice(before.lastIndexOf(gate) + 1);
+  const since = new Set(before.slice(before.lastIndexOf(gate) + 1));
   for (const field of argumentReads(call)) {
-    const writer = model.writers(field).find((node) => since.includes(node)) ?? model.rivalWriter(field, gate);
+    const writer = model.writers(field).find((node) => since.has(node)) ?? model.rivalWriter(field, gate);
     if (!writer) continue;
     return `"${writer.id}" can change "${field}" once "${gate.id}" has shown it. Change it before that gate.`;
   }
-  if (since.includes(call)) return `An approval is spent by one call. Lead the loop back through "${gate.id}".`;
+  if (since.has(call)) return `An approval is spent by one call. Lead the loop back through "${gate.id}".`;
   if (rules.length > 1) return "Each rule needs people of its own. Add a gate, or raise a quorum.";
   return `Only an approval at "${gate.id}", with no refusal at another gate after it, may lead to "${call.id}".`;
 }

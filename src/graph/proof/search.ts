@@ -3,7 +3,7 @@ import { NOTHING, type Sets, type ValueSet } from "./sets.ts";
 import { after, before, type Step } from "./steps.ts";
 
 /** What looking at one move costs, beside the work on its sets. */
-const MOVE_COST = 2;
+const MOVE_COST = 6;
 
 export interface Question {
   sets: Sets;

@@ -6,7 +6,7 @@ import { IMPOSSIBLE, only, type Step } from "./steps.ts";
 import type { Values } from "./values.ts";
 
 /** What working out the steps of one act costs. */
-const ACT_COST = 3;
+const ACT_COST = 6;
 
 /** One view of a graph, for one call. The less it follows, the quicker it is, and the more runs it takes to be possible. */
 export interface View {

@@ -11,8 +11,9 @@ export interface Variable {
 
 class BudgetSpent extends Error {}
 
-/** What making a branch costs, beside one for each of its children. */
-const BRANCH_COST = 6;
+/** What working out a branch costs, beside one for each of its children, and what keeping a new one does. */
+const BRANCH_COST = 8;
+const KEEPING_COST = 40;
 
 type Operation = "and" | "or" | "minus";
 
@@ -126,6 +127,7 @@ export class Sets {
     const key = `${variable.order}:${children.join()}`;
     let set = this.#numbers.get(key);
     if (set === undefined) {
+      this.spend(KEEPING_COST);
       set = this.#branches.push({ variable, children }) - 1;
       this.#numbers.set(key, set);
     }

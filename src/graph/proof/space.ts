@@ -103,7 +103,7 @@ export class Space {
       errs: sets.or(sets.and(a.errs, sets.or(b.holds, b.errs)), sets.and(b.errs, a.holds)),
     });
     const visit = (part: Formula): Verdicts => {
-      sets.spend(2);
+      sets.spend(6);
       switch (part.kind) {
         case "opaque":
           return UNKNOWN;
