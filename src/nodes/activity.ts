@@ -3,15 +3,29 @@ import type { Period } from "../../schemas/calendar.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
 import type { RunError } from "../../schemas/run.ts";
 
-export interface ChatMessage {
-  role: "system" | "user" | "assistant";
-  content: string;
+/** A call that a model proposes. `args` is the text that it wrote, if that is not a JSON object. */
+export type ProposedCall = { id: string; name: string; args: JsonObject | string };
+
+export type ChatMessage =
+  | { role: "system" | "user"; content: string }
+  | { role: "assistant"; content: string; toolCalls?: ProposedCall[] }
+  | { role: "tool"; content: string; toolCallId: string };
+
+/** A tool as a model is told of it. The name has only letters, digits, dashes and underscores. */
+export interface OfferedTool {
+  name: string;
+  description: string;
+  input: JsonSchema;
 }
 
 export interface ModelRequest {
   messages: ChatMessage[];
-  /** Asks for JSON of this shape. */
+  /** Asks for JSON of this shape, in a reply that proposes no call. */
   outputSchema?: JsonSchema;
+  tools?: OfferedTool[];
+  toolChoice?: "auto" | "required" | { name: string };
+  /** Names among the model's `hostedTools`. The provider runs these itself. */
+  hostedTools?: string[];
   temperature?: number;
   maxTokens?: number;
 }

@@ -22,6 +22,10 @@ export interface ToolInfo {
   reshapesArgs: boolean;
   /** The fields that its `command()` may update. Undefined for a tool that returns no commands. */
   writes?: string[];
+  /** Its result is an agent's answer, so the model is not asked again. */
+  returnDirect?: boolean;
+  /** Arguments that a graph must give. A model is never told of them and can never set them. */
+  bound?: string[];
 }
 
 /** What the operator gives one tenant's graphs. */

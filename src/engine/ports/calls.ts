@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from "../../../schemas/json.ts";
-import type { ModelRequest } from "../../nodes/activity.ts";
+import type { ModelRequest, ProposedCall } from "../../nodes/activity.ts";
 import type { ToolInfo } from "../../nodes/catalog.ts";
 
 export interface CallFailure {
@@ -54,6 +54,8 @@ export type ModelReply = {
   text: string;
   /** The parsed reply, if a schema was given. It fits that schema. */
   output?: Json;
+  /** Left out if there are none. An id may be empty or repeated, as the provider sent it. */
+  toolCalls?: ProposedCall[];
   /** Summed over every time that the model was asked. Null if the provider does not say. */
   usage: { inputTokens: number; outputTokens: number } | null;
   /** How often the model was asked: more than once if a reply did not fit the schema. */
@@ -65,6 +67,9 @@ export interface Model {
   key: string;
   /** The provider's id for it. */
   id: string;
+  provider?: string;
+  /** The names of the provider's own tools that the operator lets graphs use. */
+  hostedTools?: string[];
   tenants?: string[];
   timeoutMs?: number;
   /** Makes one attempt; the engine does the retrying. Never rejects. */
