@@ -3,8 +3,10 @@ import type { Delegate, Delegation } from "./delegation.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
+import type { MemoryEntry } from "./memory.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
+import type { Profile, SaveProfile } from "./profile.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 
 export const MAX_WAIT_SECONDS = 300;
@@ -80,6 +82,19 @@ export interface Api {
     /** Those from or to the caller; for operators and auditors, all. */
     list(query?: PageQuery): Promise<Page<Delegation>>;
     revoke(id: string): Promise<Delegation>;
+  };
+  profiles: {
+    /** Creates or replaces. Published versions keep the profile that they were published with. */
+    save(name: string, profile: SaveProfile): Promise<Profile>;
+    get(name: string): Promise<Profile>;
+    list(query?: PageQuery): Promise<Page<Profile>>;
+    delete(name: string): Promise<void>;
+  };
+  memory: {
+    put(namespace: string, key: string, value: Json): Promise<MemoryEntry>;
+    get(namespace: string, key: string): Promise<MemoryEntry>;
+    list(namespace: string, query?: PageQuery): Promise<Page<MemoryEntry>>;
+    delete(namespace: string, key: string): Promise<void>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

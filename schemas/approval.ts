@@ -97,6 +97,8 @@ export const approvalRequestSchema = z.object({
   calls: z.array(z.object({ nodeId: z.string(), tool: z.string(), args: jsonObject })),
   /** The fields that an approver may edit, with their values. */
   editable: jsonObject,
+  /** The JSON Schema of each of those. */
+  editableTypes: jsonObject,
   digest: z.string(),
   stages: z.array(stageSchema),
   /** The index of the stage that is voting. */

@@ -162,6 +162,8 @@ export const configSchema = z.strictObject({
   webhooks: named(webhookConfigSchema).default({}),
   graphs: z.array(graphSourceSchema, { error: 'expected a list of files or folders, such as ["graphs"]' }).default([]),
   http: httpConfigSchema.optional(),
+  /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
+  memory: z.boolean().default(false),
   limits: limitsSchema.prefault({}),
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey: secretsSchema.optional(),

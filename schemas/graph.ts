@@ -2,6 +2,7 @@ import { z } from "zod";
 import { conditionSchema } from "./condition.ts";
 import { diagnosticSchema } from "./diagnostic.ts";
 import { jsonObject, jsonValue } from "./json.ts";
+import { profileSettingsSchema } from "./profile.ts";
 
 export const graphIdSchema = z.string().regex(/^[A-Za-z0-9][\w.-]{0,127}$/, {
   error: "expected up to 128 letters, digits, dots, dashes or underscores, starting with a letter or digit",
@@ -92,6 +93,8 @@ export const graphVersionSchema = versionSummarySchema.extend({
   graph: graphSchema,
   /** The version of the graph that each subgraph and map node runs, by node id. */
   pins: z.record(z.string(), z.number().int()),
+  /** The agent profiles that it names, as they were when it was published. */
+  profiles: z.record(z.string(), profileSettingsSchema),
 });
 export type GraphVersion = z.infer<typeof graphVersionSchema>;
 

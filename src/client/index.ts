@@ -91,6 +91,18 @@ export function createClient(clientOptions: ClientOptions): Api {
       list: async (query) => send("GET", "/v1/delegations", { query }),
       revoke: async (id) => send("POST", path`/v1/delegations/${id}/revoke`),
     },
+    profiles: {
+      save: async (name, body) => send("PUT", path`/v1/profiles/${name}`, { body }),
+      get: async (name) => send("GET", path`/v1/profiles/${name}`),
+      list: async (query) => send("GET", "/v1/profiles", { query }),
+      delete: async (name) => send("DELETE", path`/v1/profiles/${name}`),
+    },
+    memory: {
+      put: async (namespace, key, body) => send("PUT", path`/v1/memory/${namespace}/${key}`, { body }),
+      get: async (namespace, key) => send("GET", path`/v1/memory/${namespace}/${key}`),
+      list: async (namespace, query) => send("GET", path`/v1/memory/${namespace}`, { query }),
+      delete: async (namespace, key) => send("DELETE", path`/v1/memory/${namespace}/${key}`),
+    },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),
       get: async (id) => send("GET", path`/v1/users/${id}`),

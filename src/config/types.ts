@@ -57,6 +57,8 @@ export interface Config {
   graphs?: GraphSource[];
   /** The hosts that the built-in `http.request` tool may reach. */
   http?: HttpConfig;
+  /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
+  memory?: boolean;
   limits?: Partial<Limits>;
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey?: Secret | Secret[];

@@ -8,6 +8,8 @@ import { accept, type Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
+import { memoryApi } from "./api/memory.ts";
+import { profilesApi } from "./api/profiles.ts";
 import { runsApi, startRun } from "./api/runs.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
@@ -77,6 +79,8 @@ function apiOf(door: Door): Api {
     runs: runsApi(door),
     approvals: approvalsApi(door),
     delegations: delegationsApi(door),
+    profiles: profilesApi(door),
+    memory: memoryApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

@@ -2,7 +2,7 @@ import type { Validation } from "../../schemas/diagnostic.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { own } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
-import { interfaceOf, referencesOf } from "../graph/children.ts";
+import { graphsRunBy, interfaceOf, referencesOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { planGraph } from "../graph/plan/plan.ts";
 import type { Plan } from "../graph/plan/types.ts";
@@ -12,9 +12,10 @@ import type { TenantCatalog } from "./catalog.ts";
 import { Lru } from "./lru.ts";
 import type { VersionRecord } from "./ports/records.ts";
 import type { Store } from "./ports/store.ts";
+import { profilesOf } from "./profiles.ts";
 import type { Program } from "./step/working-run.ts";
 
-type Checked = Validation & Pick<VersionRecord, "pins" | "depth"> & { plan?: Plan };
+type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & { plan?: Plan };
 
 const CACHED_NODES = 20_000;
 
@@ -24,6 +25,7 @@ export class Programs {
   readonly #limits: Limits;
   readonly #catalogOf: (tenant: string) => TenantCatalog;
   readonly #programs = new Lru<Program>(CACHED_NODES);
+  readonly #plans = new Lru<Plan>(CACHED_NODES);
   readonly #validations = new Lru<Validation>(CACHED_NODES);
 
   constructor(store: Store, limits: Limits, catalogOf: (tenant: string) => TenantCatalog) {
@@ -34,10 +36,27 @@ export class Programs {
 
   /** For a run that has started. That goes on whatever the config has become; the check at dispatch guards it. */
   async get(tenant: string, graphId: string, version: number): Promise<Program> {
-    return (
-      this.#programs.get(keyOf(tenant, graphId, version)) ??
-      this.#compiled(await this.version(tenant, graphId, version))
-    );
+    const key = keyOf(tenant, graphId, version);
+    const cached = this.#programs.get(key);
+    if (cached) return cached;
+    const record = await this.version(tenant, graphId, version);
+    const plan = this.#planOf(record);
+    // A graph without a pin is this very version.
+    const pinnedVersion = (pin: string): number => own(record.pins, pin) ?? version;
+    const offeredGraphs = new Map<string, ChildInterface>();
+    for (const { graph, pin } of [...plan.nodes.values()].filter(({ toolbox }) => toolbox).flatMap(graphsRunBy)) {
+      offeredGraphs.set(pin, interfaceOf(this.#planOf(await this.version(tenant, graph, pinnedVersion(pin))), 0));
+    }
+    const nodesByKey = new Map([...plan.nodes.values()].map((node) => [node.key, node]));
+    const program = this.#programs.get(key) ?? {
+      plan,
+      machine: compileMachine(plan, { requireInput: true }),
+      nodesByKey,
+      pinnedVersion,
+      offeredGraphs,
+    };
+    this.#programs.set(key, program, plan.nodes.size);
+    return program;
   }
 
   /** Refuses a version that, or one of whose children, is not valid under the config as it is now. */
@@ -45,11 +64,16 @@ export class Programs {
     const key = keyOf(tenant, graphId, version);
     let validation = this.#validations.get(key);
     if (!validation) {
-      const { graph, pins } = await this.version(tenant, graphId, version);
+      const { graph, pins, profiles } = await this.version(tenant, graphId, version);
       // Its children were checked against it when it was published, and neither has changed.
-      const { ok, diagnostics, plan } = checkGraph(graph, { catalog: this.#catalogOf(tenant), limits: this.#limits });
-      for (const [nodeId, pinned] of Object.entries(plan ? pins : {})) {
-        await this.checkStartable(tenant, plan?.nodes.get(nodeId)?.child?.graph ?? "", pinned);
+      const { ok, diagnostics, plan } = checkGraph(graph, {
+        catalog: this.#catalogOf(tenant),
+        limits: this.#limits,
+        profiles,
+      });
+      for (const child of [...(plan?.nodes.values() ?? [])].flatMap(graphsRunBy)) {
+        const pinned = own(pins, child.pin);
+        if (pinned !== undefined) await this.checkStartable(tenant, child.graph, pinned);
       }
       validation = { ok, diagnostics };
       this.#validations.set(key, validation, 1 + diagnostics.length);
@@ -68,16 +92,22 @@ export class Programs {
     }
     const childGraph = (reference: GraphReference): ChildInterface | undefined => {
       const record = children.get(nameOf(reference));
-      return record && interfaceOf(this.#compiled(record).plan, record.depth);
+      return record && interfaceOf(this.#planOf(record), record.depth);
     };
-    const validation = checkGraph(graph, { catalog: this.#catalogOf(tenant), limits: this.#limits, childGraph });
-    const pinned = [...(validation.plan?.nodes.values() ?? [])].flatMap(({ id, child }) => {
-      const isRecursion = child?.graph === validation.plan?.graph.id && child?.version === undefined;
-      const record = child && !isRecursion && children.get(nameOf(child));
-      return record ? [{ id, record }] : [];
+    const profiles = await profilesOf(this.#store, tenant, graph);
+    const validation = checkGraph(graph, {
+      catalog: this.#catalogOf(tenant),
+      limits: this.#limits,
+      childGraph,
+      profiles,
+    });
+    const pinned = [...(validation.plan?.nodes.values() ?? [])].flatMap(graphsRunBy).flatMap((child) => {
+      const isRecursion = child.graph === validation.plan?.graph.id && child.version === undefined;
+      const record = !isRecursion && children.get(nameOf(child));
+      return record ? [{ id: child.pin, record }] : [];
     });
     const pins = Object.fromEntries(pinned.map(({ id, record }) => [id, record.version]));
-    return { ...validation, pins, depth: Math.max(0, ...pinned.map(({ record }) => record.depth + 1)) };
+    return { ...validation, pins, profiles, depth: Math.max(0, ...pinned.map(({ record }) => record.depth + 1)) };
   }
 
   /** Spares a version that has just been checked and published from being checked again. */
@@ -91,21 +121,13 @@ export class Programs {
     throw noSuchGraph(graphId, version);
   }
 
-  #compiled({ tenant, id, version, graph, pins }: VersionRecord): Program {
+  #planOf({ tenant, id, version, graph, profiles }: VersionRecord): Plan {
     const key = keyOf(tenant, id, version);
-    const cached = this.#programs.get(key);
-    if (cached) return cached;
     // A limit that has been lowered since must not change the shape of a version.
-    const plan = planGraph(graph, { limits: { ...this.#limits, maxNesting: Infinity } });
-    const program: Program = {
-      plan,
-      machine: compileMachine(plan, { requireInput: true }),
-      nodesByKey: new Map([...plan.nodes.values()].map((node) => [node.key, node])),
-      // A node without a pin runs this very version.
-      versionRunBy: (nodeId) => own(pins, nodeId) ?? version,
-    };
-    this.#programs.set(key, program, plan.nodes.size);
-    return program;
+    const plan =
+      this.#plans.get(key) ?? planGraph(graph, { limits: { ...this.#limits, maxNesting: Infinity }, profiles });
+    this.#plans.set(key, plan, plan.nodes.size);
+    return plan;
   }
 }
 

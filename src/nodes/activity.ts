@@ -55,13 +55,38 @@ export type ToolOutput = {
 export interface ModelTask {
   kind: "model";
   model: string;
-  request: ModelRequest;
   policy: AttemptPolicy;
+  /** The node's own. It is given back with the reply, and when the node is asked for its prompt. */
+  note?: Json;
 }
 
 export interface ModelOutput {
   text: string;
   output?: Json;
+  toolCalls?: ProposedCall[];
+  note?: Json;
+}
+
+/** Runs a model's calls. The node gets one `CallAnswer` for each, or null if there are none. */
+export interface ToolCallsTask {
+  kind: "toolCalls";
+  calls: ProposedCall[];
+}
+
+export interface CallAnswer {
+  call: Pick<ProposedCall, "id" | "name">;
+  status: "ok" | "error" | "rejected" | "responded" | "expired";
+  /** What the model is told. */
+  content: string;
+  update?: JsonObject;
+  goto?: string;
+  /** Set on the last answer of a turn: the first handover among its answers, and the first that is to be returned. */
+  turn?: TurnEnding;
+}
+
+export interface TurnEnding {
+  goto?: string;
+  direct?: { text: string; value: Json };
 }
 
 /** Who decides a request, and about what. */
@@ -72,6 +97,8 @@ export interface Gate {
   editable: string[];
   allowSelfApproval: boolean;
   canRespond: boolean;
+  /** It asks for an answer, and approves nothing. */
+  isQuestion?: boolean;
   needsComment: Decision["decision"][];
   rejections: number;
   /** Ids of the gates whose approvers may not approve here. */
@@ -137,6 +164,8 @@ export interface ChildrenTask {
   concurrency: number;
   /** Whether a child's failure is a result like any other. */
   collects: boolean;
+  /** A graph that the node offers as a tool, in place of its own child. The items are then the inputs. */
+  graph?: { id: string; pin: string };
 }
 
 export type ChildResult = { ok: true; outcome: string; output: Json } | { ok: false; error: RunError };
@@ -147,4 +176,4 @@ export interface ChildrenOutput {
 }
 
 /** Work that a node hands to the engine and then waits for. It is plain data, and is stored with the run. */
-export type Task = ToolTask | ModelTask | ApprovalTask | WaitTask | ChildrenTask;
+export type Task = ToolTask | ModelTask | ApprovalTask | ToolCallsTask | WaitTask | ChildrenTask;

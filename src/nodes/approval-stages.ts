@@ -49,10 +49,12 @@ export const stagesConfig = peopleConfig.extend({
 export interface PlannedStages {
   /** As far as they are known before a run: with every escalation, and `skipped` if they ever can be. */
   stages: Stage[];
+  escalatesTo: People[];
   resolve(variables: Variables): { stages: Stage[]; escalations: Escalation[] };
 }
 
-export function planStages(config: z.infer<typeof stagesConfig>, site: NodeSite): PlannedStages {
+/** With `onlyTiming` there are no stages: the config says only what happens to those that come from elsewhere. */
+export function planStages(config: z.infer<typeof stagesConfig>, site: NodeSite, onlyTiming = false): PlannedStages {
   if (config.stages && (config.role ?? config.roles ?? config.users ?? config.quorum)) {
     site.error("invalid_value", "It has stages, so role, roles, users and quorum belong in each of those.");
   }
@@ -60,7 +62,7 @@ export function planStages(config: z.infer<typeof stagesConfig>, site: NodeSite)
     .flat()
     .map((given, index) => ({ afterMs: durationMs(given.after), ...planPeople(given, `escalate[${index}].`, site) }))
     .sort((a, b) => a.afterMs - b.afterMs);
-  const given: z.infer<typeof stageConfig>[] = config.stages ?? [config];
+  const given: z.infer<typeof stageConfig>[] = onlyTiming ? [] : (config.stages ?? [config]);
   const stages = given.map(({ quorum = 1, label, when, ...rest }, index) => {
     const place = config.stages ? `stages[${index}].` : "";
     const people = planPeople(rest, place, site);
@@ -77,7 +79,7 @@ export function planStages(config: z.infer<typeof stagesConfig>, site: NodeSite)
       when: when === undefined ? undefined : site.condition(when, `${place}when`),
     };
   });
-  if (stages.every(({ when }) => when)) {
+  if (!onlyTiming && stages.every(({ when }) => when)) {
     site.error(
       "invalid_value",
       "Every stage can be skipped. Let one always be held; an edge's condition can skip the whole gate.",
@@ -91,6 +93,7 @@ export function planStages(config: z.infer<typeof stagesConfig>, site: NodeSite)
       ...escalatedTo,
       ...(when && { skipped: true }),
     })),
+    escalatesTo: escalations.map(({ known }) => known),
     resolve: (variables) => ({
       stages: stages.map(({ known, resolve, fixed, when }) =>
         when && !when.test(variables) ? { ...known, ...fixed, skipped: true } : { ...resolve(variables), ...fixed },

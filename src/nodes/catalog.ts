@@ -31,6 +31,6 @@ export interface ToolInfo {
 /** What the operator gives one tenant's graphs. */
 export interface Catalog {
   tools: ReadonlyMap<string, ToolInfo>;
-  /** Every name by which a node may ask for a model: config keys and model ids. */
-  models: ReadonlySet<string>;
+  /** By every name under which a node may ask for one: its key, its id, and `provider/id`. */
+  models: ReadonlyMap<string, { hostedTools?: string[] }>;
 }

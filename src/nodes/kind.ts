@@ -2,10 +2,12 @@ import type { z } from "zod";
 import type { Condition } from "../../schemas/condition.ts";
 import type { Graph, GraphEdge } from "../../schemas/graph.ts";
 import type { Json, JsonObject, JsonSchema } from "../../schemas/json.ts";
+import type { ProfileSettings } from "../../schemas/profile.ts";
 import type { SchemaCheck } from "../expressions/json-schema.ts";
 import type { CompiledCondition, Template, Variables } from "../expressions/types.ts";
-import type { Gate, Grant, Task } from "./activity.ts";
+import type { ChatMessage, Gate, Grant, ModelRequest, Task } from "./activity.ts";
 import type { Catalog } from "./catalog.ts";
+import type { Offers } from "./chat/offers.ts";
 
 /**
  * A kind of node. The validator, the proof, the compiler and editors learn all that they know of it from here, and
@@ -20,9 +22,9 @@ export interface NodeKind<Config = unknown> {
   /** Whether a container's flow begins or ends at such a node. */
   boundary?: "start" | "end";
   /** The types that this node gives to fields, for a graph that has no `stateSchema`. */
-  impliedFields?(config: Config, graph: Graph): [name: string, schema: JsonSchema][];
-  /** The graph that such a node runs. */
-  reference?(config: Config): GraphReference;
+  impliedFields?(config: Config, graph: Graph): [name: string, type: JsonSchema | "messages"][];
+  /** The graphs that such a node runs. The config may not have been checked yet. */
+  references?(config: Config): GraphReference[];
   /** Checks one node and says how it behaves. Its behaviour at run time must not depend on `site.catalog`. */
   plan(config: Config, site: NodeSite): NodePlan;
 }
@@ -34,6 +36,7 @@ export interface GraphReference {
 
 /** A graph as its parents see it. */
 export interface ChildInterface {
+  description?: string;
   input: JsonSchema;
   /** The type of each end's output. */
   outputs: JsonSchema[];
@@ -63,7 +66,7 @@ export interface NodeSite {
   catalog: Catalog | undefined;
   /** `place` names the config key, for messages. `locals` are variables of this template alone. */
   template(value: Json, place: string, locals?: Record<string, JsonSchema>): Template;
-  text(value: string, place: string): Template;
+  text(value: string, place: string, locals?: Record<string, JsonSchema>): Template;
   condition(value: Condition, place: string): CompiledCondition;
   /** Undefined if the graph's state has no such field. */
   field(name: string): FieldInfo | undefined;
@@ -71,6 +74,8 @@ export interface NodeSite {
   write(field: string, type: JsonSchema, place: string): Write;
   /** Undefined if it is not known, which has then been reported. */
   childGraph(id: string, version: number | undefined): ChildInterface | undefined;
+  /** Undefined if it is not known, which has then been reported. */
+  profile(name: string): ProfileSettings | undefined;
   error(code: string, message: string): void;
   warn(code: string, message: string): void;
 }
@@ -98,6 +103,12 @@ export interface NodePlan {
   /** The first is the success outcome, which an edge without `on` means. */
   outcomes: Outcome[];
   work: Work;
+  /** What it may write while it works, and so before any outcome, or an interruption. */
+  writesMeanwhile?: Write[];
+  /** The request of a model task. It is worked out when it is sent, so that no conversation is stored twice. */
+  prompt?(variables: Variables, state: JsonObject, note: Json | undefined): Prompt;
+  /** What its model may call, and, if the node also runs those calls, how. */
+  toolbox?: { offers: Offers; runs?: { sequential: boolean; onError: "report" | "fail" | Template } };
   /** Ends the node with `outcome` this long after it was entered. */
   deadline?: { afterMs: number; outcome: string };
   /** The call that the node makes, which a gate may cover. */
@@ -120,6 +131,15 @@ export interface NodePlan {
   onlyRoutes?: boolean;
 }
 
+export interface Prompt {
+  system?: string;
+  /** A namespace of long-term memory to add to `system`. */
+  recall?: string;
+  conversation: ChatMessage[];
+  offers?: { offers: Offers; maxTools?: number };
+  settings: Omit<ModelRequest, "messages" | "tools">;
+}
+
 export type Work = InstantWork | InvokedWork | SequenceWork | LanesWork;
 
 /** Done on entry, within the step. */
@@ -132,9 +152,13 @@ export interface InstantWork {
 export interface InvokedWork {
   mode: "invoked";
   actor: Task["kind"];
-  start(variables: Variables, state: JsonObject): Task;
+  /** Makes the node a compound state. Each phase is a state with a task of its own; the first is entered first. */
+  phases?: Record<string, Task["kind"]>;
+  start(variables: Variables, state: JsonObject, progress?: Json): Task;
   /** Takes the output that belongs to the task's kind. */
-  finish(output: never): Completion;
+  finish(output: never, state: JsonObject, progress?: Json): Completion;
+  /** What it writes as it is left, however that comes about. */
+  leave?(state: JsonObject, progress?: Json): JsonObject;
 }
 
 /** A compound state: its children run from a start until one of them is an end. */
@@ -149,9 +173,14 @@ export interface LanesWork {
   needed: number;
 }
 
-/** How a node ended. */
+/** How a node ended, or how far it has come. */
 export interface Completion {
-  outcome: string;
+  /** Left out, the node goes on working. */
+  outcome?: string;
+  /** The phase to begin next. */
+  phase?: string;
+  /** The node's own, kept until it is left. */
+  progress?: Json;
   /** Written through each field's reducer. */
   updates?: JsonObject;
   /** Indexes of the only edges that may be taken. */

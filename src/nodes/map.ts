@@ -24,7 +24,7 @@ export const map: NodeKind<z.infer<typeof config>> = {
   displayName: "For each",
   description: "Runs another graph once for each item of a list, and keeps the outputs in the items' order.",
   config,
-  reference: ({ graph, version }) => ({ graph, version }),
+  references: ({ graph, version }) => [{ graph, version }],
   plan(config, site) {
     const { graph, version, saveAs, concurrency = DEFAULT_CONCURRENCY } = config;
     const isBare = typeof config.items === "string" && !config.items.includes("{{");

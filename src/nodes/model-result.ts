@@ -4,6 +4,7 @@ import { isObject, type JsonObject, type JsonSchema, jsonObject, own } from "../
 import { didYouMean } from "../../schemas/suggest.ts";
 import { schemaProblem } from "../expressions/json-schema.ts";
 import type { ModelOutput } from "./activity.ts";
+import { assistantMessage } from "./chat/messages.ts";
 import type { NodeSite, Write } from "./kind.ts";
 
 export const outputSchemaConfig = z
@@ -26,7 +27,7 @@ export function planModelResult(config: ResultConfig, site: NodeSite): ModelResu
   const outputSchema = checkedSchema(config.outputSchema, site);
   const { saveAs } = config;
   if (saveAs && site.field(saveAs)?.reducer === "messages") {
-    const updates = ({ text }: ModelOutput): JsonObject => ({ [saveAs]: { role: "assistant", content: text } });
+    const updates = ({ text }: ModelOutput): JsonObject => ({ [saveAs]: assistantMessage({ text }) });
     return { outputSchema, writes: [{ field: saveAs }], updates };
   }
   if (saveAs) {

@@ -1,3 +1,4 @@
+import { agent } from "./agent.ts";
 import { approval } from "./approval.ts";
 import { end } from "./end.ts";
 import { group } from "./group.ts";
@@ -10,6 +11,7 @@ import { set } from "./set.ts";
 import { start } from "./start.ts";
 import { subgraph } from "./subgraph.ts";
 import { tool } from "./tool.ts";
+import { tools } from "./tools.ts";
 import { wait } from "./wait.ts";
 
 export const NODE_KINDS: readonly NodeKind[] = [
@@ -25,6 +27,8 @@ export const NODE_KINDS: readonly NodeKind[] = [
   parallel,
   subgraph,
   map,
+  agent,
+  tools,
 ];
 
 /** Each kind under its type and under each alias. */

@@ -1,20 +1,23 @@
 import { isObject } from "../../schemas/json.ts";
 import type { ModelOutput } from "./activity.ts";
+import { withProfile } from "./chat/profile.ts";
+import { planSingleRequest, type SingleRequestConfig, singleRequestConfig } from "./chat/single-request.ts";
 import type { NodeKind, NodePlan, NodeSite } from "./kind.ts";
 import { planModelReply } from "./llm.ts";
-import { type ModelConfig, modelConfig, planModelCall } from "./model-call.ts";
+import { planModel } from "./model-call.ts";
 import { fieldsImpliedByResult } from "./model-result.ts";
 
 const OTHER = "other";
 
-export const router: NodeKind<ModelConfig> = {
+export const router: NodeKind<SingleRequestConfig> = {
   type: "router",
   aliases: ["llm-router"],
   displayName: "Router",
   description: "Picks an edge: by its conditions, or by asking a model.",
-  config: modelConfig,
+  config: singleRequestConfig,
   impliedFields: fieldsImpliedByResult,
-  plan(config, site) {
+  plan(given, site) {
+    const config = withProfile(given, site);
     if (Object.keys(config).length === 0) {
       return {
         outcomes: [{ name: "done" }, { name: "error", optional: true }],
@@ -30,7 +33,7 @@ export const router: NodeKind<ModelConfig> = {
 };
 
 /** The model picks one of the labelled edges. An edge without a label is offered as "other". */
-function planModelChoice(config: ModelConfig, site: NodeSite): NodePlan {
+function planModelChoice(config: SingleRequestConfig, site: NodeSite): NodePlan {
   const { saveAs } = config;
   const edges = site.edges.filter((edge) => (edge.on ?? "done") === "done");
   const routes = [...new Set(edges.map((edge) => edge.label ?? OTHER))];
@@ -39,19 +42,21 @@ function planModelChoice(config: ModelConfig, site: NodeSite): NodePlan {
     site.error("missing_label", `The model has no labelled edge to pick. ${fix}`);
   }
   const route = { type: "string", enum: routes };
+  const model = planModel(config, site, {
+    instruction: `Pick the route that fits best, out of ${JSON.stringify(routes)}.`,
+    outputSchema: { type: "object", properties: { route }, required: ["route"], additionalProperties: false },
+  });
   return {
     outcomes: [
       { name: "done", writes: saveAs ? [site.write(saveAs, route, "saveAs")] : [] },
       { name: "error", optional: true },
     ],
     choosesEdge: true,
+    prompt: planSingleRequest(config, site, model),
     work: {
       mode: "invoked",
       actor: "model",
-      start: planModelCall(config, site, {
-        instruction: `Pick the route that fits best, out of ${JSON.stringify(routes)}.`,
-        outputSchema: { type: "object", properties: { route }, required: ["route"], additionalProperties: false },
-      }),
+      start: () => model.task(),
       finish({ output }: ModelOutput) {
         const picked = isObject(output) ? (output.route ?? null) : null;
         const choice = edges.filter((edge) => (edge.label ?? OTHER) === picked).map((edge) => edge.index);

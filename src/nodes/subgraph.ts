@@ -12,7 +12,7 @@ export const subgraph: NodeKind<z.infer<typeof config>> = {
   displayName: "Subgraph",
   description: "Runs another graph as a child run, and waits for it.",
   config,
-  reference: ({ graph, version }) => ({ graph, version }),
+  references: ({ graph, version }) => [{ graph, version }],
   plan(config, site) {
     const { graph, version, saveAs, outcomeAs } = config;
     const input = site.template(config.input ?? {}, "input");

@@ -52,7 +52,7 @@ export const tool: NodeKind<z.infer<typeof config>> = {
   },
 };
 
-function edgeTo(target: string, edges: NodeSite["edges"]): number {
+export function edgeTo(target: string, edges: NodeSite["edges"]): number {
   const declared = edges.filter(({ on = "done" }) => on === "done");
   const edge = declared.find((edge) => edge.target === target);
   if (edge) return edge.index;
@@ -63,7 +63,7 @@ function edgeTo(target: string, edges: NodeSite["edges"]): number {
   );
 }
 
-function findTool(name: string, site: NodeSite): ToolInfo | undefined {
+export function findTool(name: string, site: NodeSite): ToolInfo | undefined {
   const info = site.catalog?.tools.get(name);
   if (site.catalog && !info) {
     const hint = didYouMean(name, site.catalog.tools.keys()) || " Ask the operator to add it to the config's tools.";

@@ -6,11 +6,16 @@ import type { Tool } from "../engine/ports/calls.ts";
 import { assembleTool } from "./assemble.ts";
 import { declaredHttpTool } from "./http/declared-tool.ts";
 import { HTTP_REQUEST, httpRequestTool } from "./http/request-tool.ts";
+import { memoryTools } from "./memory.ts";
 
 /** Every tool that a config gives. A fault in one is refused with `invalid_config`. */
-export function buildTools(config: Pick<ParsedConfig, "tools" | "http" | "limits">, readSecret: SecretReader): Tool[] {
+export function buildTools(
+  config: Pick<ParsedConfig, "tools" | "http" | "memory" | "limits">,
+  readSecret: SecretReader,
+): Tool[] {
   const { http, limits } = config;
   const tools = Object.entries(config.tools).map(([name, tool]) => buildTool(name, tool, limits, readSecret));
+  if (config.memory) tools.push(...memoryTools(limits));
   return http && http.hosts.length > 0 ? [...tools, httpRequestTool(http, limits)] : tools;
 }
 

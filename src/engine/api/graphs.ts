@@ -40,7 +40,7 @@ export function graphsApi(door: Door): Api["graphs"] {
       mayRead();
       const number = parseOrRefuse(z.number().int().optional(), version, "version");
       const record = await programs.version(tenant, acceptId(id, "graph id"), number);
-      return { ...summaryOf(record), graph: record.graph, pins: record.pins };
+      return { ...summaryOf(record), graph: record.graph, pins: record.pins, profiles: record.profiles };
     },
     async versions(id, query = {}) {
       mayRead();
@@ -61,8 +61,8 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
   if (!validation.plan) throw invalidGraph("The graph cannot be published", validation);
   const { version: _given, ...graph } = validation.plan.graph;
   const { id } = graph;
-  const { diagnostics, pins, depth } = validation;
-  const digest = digestOf({ content: contentOf(graph), pins });
+  const { diagnostics, pins, profiles, depth } = validation;
+  const digest = digestOf({ content: contentOf(graph), pins, profiles });
   return untilCommitted(async () => {
     const [current] = await store.listVersions(tenant, id, { limit: 1 });
     if (current?.digest === digest) {
@@ -78,6 +78,7 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
       digest,
       graph,
       pins,
+      profiles,
       depth,
       publishedBy: actor.user,
       publishedAt,

@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from "../../../schemas/json.ts";
+import type { MemoryEntry } from "../../../schemas/memory.ts";
 import type { ModelRequest, ProposedCall } from "../../nodes/activity.ts";
 import type { ToolInfo } from "../../nodes/catalog.ts";
 
@@ -28,9 +29,19 @@ export interface ToolContext {
   tenant: string;
   /** Counts from 1. */
   attempt: number;
-  /** A copy of the run's state. A sensitive tool is given neither this nor `context`. */
+  /** A copy of the run's state. A sensitive tool is given none of this, `context` and `memory`. */
   state?: JsonObject;
   context?: JsonObject;
+  memory?: Memory;
+}
+
+/** The tenant's long-term memory. A write is on disk when it resolves, whatever becomes of the call. */
+export interface Memory {
+  get(namespace: string, key: string): Promise<MemoryEntry | undefined>;
+  put(namespace: string, key: string, value: Json): Promise<MemoryEntry>;
+  delete(namespace: string, key: string): Promise<void>;
+  /** By key. */
+  list(namespace: string, slice?: { limit?: number; after?: string }): Promise<MemoryEntry[]>;
 }
 
 /** `command` is there if the tool returned one; `value` is then its result, if it has any. */

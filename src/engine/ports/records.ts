@@ -2,6 +2,7 @@ import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import type { Graph, VersionSummary } from "../../../schemas/graph.ts";
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { ApiKey, User } from "../../../schemas/principal.ts";
+import type { ProfileSettings } from "../../../schemas/profile.ts";
 import type { RunSummary } from "../../../schemas/run.ts";
 
 /** What lists and access checks need of a run. Its state is rebuilt from its checkpoint and history. */
@@ -77,8 +78,10 @@ export interface Receipt {
 export interface VersionRecord extends VersionSummary {
   tenant: string;
   graph: Graph;
-  /** The version of each child graph, by the id of the node that runs it. */
+  /** The version of each child graph, by its pin: mostly the id of the node that runs it. */
   pins: Record<string, number>;
+  /** The settings of the agent profiles that it names, as they were when it was published. */
+  profiles: Record<string, ProfileSettings>;
   /** How many levels of graphs it has below it, not counting itself. */
   depth: number;
 }

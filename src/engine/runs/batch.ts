@@ -3,15 +3,15 @@ import { audienceOf } from "../actor.ts";
 import type { EffectRecord, HistoryEntry, Receipt, RequestRecord } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
 import type { Stepped } from "../step/conclude.ts";
-import type { Call, RunState } from "../step/document.ts";
+import type { Sent } from "../step/dispatch.ts";
+import type { RunState } from "../step/document.ts";
 import { effectId, effectsOf } from "../step/effects.ts";
 import { dueCheckpoint, type LoadedRun } from "./documents.ts";
 import { entryOf } from "./history.ts";
 
 /** A call that is committed as sent, and that this process must now make. */
-export interface SentCall {
+export interface SentCall extends Sent {
   effect: EffectRecord;
-  call: Call;
   run: RunState;
 }
 
@@ -62,7 +62,7 @@ export class Batch {
     this.#runs.set(record.id, { before: this.#loaded.get(record.id), now });
     this.#history.push(entry);
     for (const row of requests) this.#requests.set(row.request.id, row);
-    for (const { token, call } of stepped.sent) this.#sent.set(effectId(record.id, token, call), { call, run: now });
+    for (const sent of stepped.sent) this.#sent.set(effectId(record.id, sent.token, sent.call), { ...sent, run: now });
   }
 
   /** Undefined if there is nothing to write. */

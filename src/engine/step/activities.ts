@@ -5,6 +5,7 @@ import { attempt } from "../../nodes/node-error.ts";
 import { abandonCall, queueCall } from "./calls.ts";
 import { queueChildren, stopChildren } from "./children.ts";
 import { closeRequest, openGateRequest } from "./requests.ts";
+import { startTurn } from "./turns/turn.ts";
 import { startWait } from "./waits.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -12,8 +13,9 @@ import type { WorkingRun } from "./working-run.ts";
 export function startTask(run: WorkingRun, node: PlannedNode, onEntry: MachineContext): void {
   const visit = visitOf(onEntry, node);
   const started = attempt(() => {
-    const task = (node.work as InvokedWork).start(variablesOf(onEntry, visit?.error), onEntry.state);
+    const task = (node.work as InvokedWork).start(variablesOf(onEntry, visit?.error), onEntry.state, visit?.progress);
     if (task.kind === "wait") startWait(run, node, task);
+    else if (task.kind === "toolCalls") startTurn(run, node, task);
     else if (task.kind === "children") queueChildren(run, node, task);
     else if (task.kind !== "approval") queueCall(run, node, task, visit?.grants ?? []);
     else if (run.failure) run.add({ kind: "stalled", nodeId: node.id });

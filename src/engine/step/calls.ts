@@ -6,8 +6,15 @@ import type { Tool } from "../ports/calls.ts";
 import type { Call } from "./document.ts";
 import type { WorkingRun } from "./working-run.ts";
 
-export function queueCall(run: WorkingRun, node: PlannedNode, task: ToolTask | ModelTask, grants: Grant[]): void {
-  run.add({
+export function queueCall(
+  run: WorkingRun,
+  node: PlannedNode,
+  task: ToolTask | ModelTask,
+  grants: Grant[],
+  answers?: string,
+): string {
+  return run.add({
+    answers,
     kind: "call",
     nodeId: node.id,
     task,
@@ -69,12 +76,18 @@ export function unknownCallId(run: WorkingRun, token: string): string {
   return `${run.record.id}-${token}`;
 }
 
-export function traceFailure(run: WorkingRun, { task, nodeId, sends }: Call, fault: Fault, willRetry: boolean): void {
+export function traceFailure(
+  run: WorkingRun,
+  { task, nodeId, sends, answers }: Call,
+  fault: Fault,
+  willRetry: boolean,
+): void {
   const subject =
     task.kind === "tool" ? { event: "tool_failed", tool: task.tool } : { event: "llm_failed", model: task.model };
   run.trace.push({
     ...subject,
     nodeId,
+    toolCallId: answers,
     attempt: sends,
     error: { code: fault.code, message: fault.message },
     willRetry,

@@ -1,6 +1,6 @@
 import type { OpenRequest } from "./document.ts";
 import { currentStage } from "./eligibility.ts";
-import { answerReask } from "./reask.ts";
+import { answerCallRequest } from "./reask.ts";
 import { closeRequest, saveRequest } from "./requests.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -8,16 +8,17 @@ const MAX_REPEATED_REMINDERS = 30;
 
 /** When a request next needs attention. A gate's own deadline is not among these: that is its node's timer. */
 export function nextAlarm(open: OpenRequest): number | undefined {
-  const earliest = Math.min(reminderAt(open), escalationAt(open), retryDeadline(open));
+  const earliest = Math.min(reminderAt(open), escalationAt(open), ownDeadline(open));
   return earliest === Infinity ? undefined : earliest;
 }
 
 /** Time running out reminds people, adds people, or ends the request. It never approves. */
 export function chase(run: WorkingRun, token: string, before: OpenRequest): void {
   const { now } = run.around;
-  if (retryDeadline(before) <= now) {
+  if (ownDeadline(before) <= now) {
     closeRequest(run, token, before, "expired");
-    answerReask(run, token, before.forCall ?? "", "expired", []);
+    if (before.forCall) answerCallRequest(run, token, before, { status: "expired" });
+    else run.reports.push({ token, output: { declined: "expired", comment: null } });
     return;
   }
   const { id: requestId, nodeId, stage: index } = before.request;
@@ -47,7 +48,7 @@ function escalationAt({ gate, request, stageSince }: OpenRequest): number {
   return stageSince + (gate.escalations[currentStage(request).escalatedTo?.length ?? 0]?.afterMs ?? Infinity);
 }
 
-/** A request about a retried call has no node of its own to keep its deadline. */
-function retryDeadline({ forCall, request }: OpenRequest): number {
-  return forCall && request.expiresAt ? Date.parse(request.expiresAt) : Infinity;
+/** A question, or a request about one call, has no node of its own to keep its deadline. */
+function ownDeadline({ forCall, answers, request }: OpenRequest): number {
+  return (forCall ?? answers) !== undefined && request.expiresAt ? Date.parse(request.expiresAt) : Infinity;
 }

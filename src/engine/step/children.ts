@@ -1,16 +1,17 @@
+import type { JsonObject } from "../../../schemas/json.ts";
 import type { RunError } from "../../../schemas/run.ts";
-import { variablesOf, visitOf } from "../../graph/compile/context.ts";
 import type { PlannedNode } from "../../graph/plan/types.ts";
 import type { ChildResult, ChildrenOutput, ChildrenTask } from "../../nodes/activity.ts";
 import { attempt, type Fault, NodeError } from "../../nodes/node-error.ts";
 import type { ChildReport } from "./command.ts";
 import { type Child, type Children, canStartChild, isStopped } from "./document.ts";
+import { faultOfOutput } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** Results are kept in blocks, so that adding one costs the same in a long list as in a short one. */
 const RESULTS_PER_BLOCK = 128;
 
-export function queueChildren(run: WorkingRun, node: PlannedNode, task: ChildrenTask): void {
+export function queueChildren(run: WorkingRun, node: PlannedNode, task: ChildrenTask, answers?: string): void {
   const { maxMapItems, maxNesting } = run.around.limits;
   if (task.items.length > maxMapItems) {
     throw new NodeError(
@@ -21,7 +22,16 @@ export function queueChildren(run: WorkingRun, node: PlannedNode, task: Children
   if (task.items.length > 0 && run.record.lineage.length > maxNesting) {
     throw new NodeError("limit_exceeded", `A child would be more than ${maxNesting} levels down (limit maxNesting).`);
   }
-  const children: Children = { kind: "children", nodeId: node.id, task, next: 0, again: [], live: {}, results: [] };
+  const children: Children = {
+    kind: "children",
+    nodeId: node.id,
+    task,
+    next: 0,
+    again: [],
+    live: {},
+    results: [],
+    answers,
+  };
   finishIfDone(run, run.add(children), children);
 }
 
@@ -37,20 +47,20 @@ export function startChild(run: WorkingRun): boolean {
   const [token, due] = childIsDue(run) ?? [];
   if (!token || !due) return false;
   const node = run.node(due.nodeId);
-  const { graph = "", input } = node.child ?? {};
+  const { id: graph, pin } = due.task.graph ?? { id: node.child?.graph ?? "", pin: node.id };
   const [index = due.next, ...again] = due.again;
   const children = { ...due, again, next: due.again.length > 0 ? due.next : due.next + 1 };
   const runId = run.around.newId("run");
   run.put(token, { ...children, live: { ...children.live, [runId]: { index, status: "running", atRisk: false } } });
 
-  const variables = variablesOf(run.context, visitOf(run.context, node)?.error);
-  const rendered = attempt(() => input?.(variables, due.task.items[index] ?? null, index) ?? {});
+  const item = due.task.items[index] ?? null;
+  const rendered = attempt(() => node.child?.input(run.variablesAt(node), item, index) ?? (item as JsonObject));
   if (!rendered.ok) {
     receiveReport(run, notStarted(runId, node.id, rendered.fault));
     return true;
   }
   const { id, tenant, requester, lineage } = run.record;
-  const graphVersion = run.program.versionRunBy(node.id);
+  const graphVersion = run.program.pinnedVersion(pin);
   run.messages.push({
     runId,
     command: {
@@ -139,15 +149,12 @@ export function stopChildren(run: WorkingRun, token: string, children: Children,
   if (unfinished.some(([, { atRisk }]) => atRisk)) failForUnknownCall(run, children.nodeId);
 }
 
-export function finishIfDone(
-  run: WorkingRun,
-  token: string,
-  { task, next, again, live, results, nodeId }: Children,
-): void {
+export function finishIfDone(run: WorkingRun, token: string, children: Children): void {
+  const { task, next, again, live, results } = children;
   if (next < task.items.length || again.length + Object.keys(live).length > 0) return;
   const inOrder = results.flat().sort(([a], [b]) => a - b);
   const output: ChildrenOutput = { results: inOrder.map(([, result]) => result) };
-  const fault = run.outputFault(nodeId, output);
+  const fault = faultOfOutput(run, children, output);
   run.reports.push(fault ? { token, fault } : { token, output });
 }
 

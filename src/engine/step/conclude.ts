@@ -5,9 +5,10 @@ import { suspendActivities } from "./activities.ts";
 import { breakpointsOf } from "./breakpoints.ts";
 import { startChild } from "./children.ts";
 import type { ChildReport, Message } from "./command.ts";
+import type { Sent } from "./dispatch.ts";
 import { isAtRisk, type RunDocument, type RunState, type StoredSnapshot, statusOf } from "./document.ts";
 import { activeNodes, deliverReports } from "./drive.ts";
-import { type Sent, sendDueCalls } from "./send-calls.ts";
+import { sendDueCalls } from "./send-calls.ts";
 import { persist } from "./snapshot.ts";
 import type { Trace, WorkingRun } from "./working-run.ts";
 

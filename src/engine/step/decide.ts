@@ -17,8 +17,9 @@ import {
   voteOf,
 } from "./eligibility.ts";
 import { callDigest } from "./floor.ts";
-import { answerReask } from "./reask.ts";
+import { answerCallRequest } from "./reask.ts";
 import { closeRequest, saveRequest, startStage } from "./requests.ts";
+import { replyOf } from "./turns/questions.ts";
 import { personsOf, standing, vacancies } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -31,8 +32,9 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   if (approves) checkNotRequester(found, vote);
   checkUnclaimed(found.request, vote);
   checkDecision(found.request, given);
-  const edits = realEdits(found.request, given);
-  const edited = edits ? withEdits(run, found, edits) : found;
+  const reply = found.gate.isQuestion ? replyOf(run, found, given) : undefined;
+  const edits = reply ? given.edits : realEdits(found.request, given);
+  const edited = edits && !reply ? withEdits(run, found, edits) : found;
   checkFirstVote(edited.request, vote);
   // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
   const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
@@ -56,7 +58,11 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const request = { ...edited.request, decisions: [...edited.request.decisions, decision], claimedBy: null };
   const open = { ...edited, request };
   const waiting = vacancies(request).findIndex((seats) => seats > 0);
-  if (approves ? waiting < 0 : given.decision === "respond" || isRejected(open)) conclude(run, token, open, decision);
+  if (reply) {
+    closeRequest(run, token, open, STATUS[given.decision]);
+    run.reports.push({ token, output: reply });
+  } else if (approves ? waiting < 0 : given.decision === "respond" || isRejected(open))
+    conclude(run, token, open, decision);
   else if (waiting !== request.stage || edits) startStage(run, token, open, waiting);
   else saveRequest(run, token, open);
 }
@@ -90,7 +96,7 @@ function conclude(run: WorkingRun, token: string, open: OpenRequest, last: Decis
     run.approvers = { ...run.approvers, [gateId]: [...new Set(persons)] };
   }
   closeRequest(run, token, open, status);
-  if (open.forCall) answerReask(run, token, open.forCall, status, output.grants);
+  if (open.forCall) answerCallRequest(run, token, open, output);
   else run.reports.push({ token, output });
 }
 

@@ -1,35 +1,61 @@
-import type { JsonObject } from "../../../schemas/json.ts";
-import type { ModelTask, ToolTask } from "../../nodes/activity.ts";
+import { nameSchema } from "../../../schemas/graph.ts";
+import type { ModelRequest, ModelTask, ToolTask } from "../../nodes/activity.ts";
+import type { Prompt } from "../../nodes/kind.ts";
 import { attempt, NodeError } from "../../nodes/node-error.ts";
 import { describeStage } from "../../nodes/stage.ts";
 import { finalCall, markUnknown, toolOf } from "./calls.ts";
 import type { Call } from "./document.ts";
 import { unmetRules } from "./floor.ts";
+import { offeredTools } from "./turns/offered.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** How long a worker may stay silent before its calls are given up for lost. */
 export const LEASE_MS = 9000;
 
+const MAX_TRACED_CHARACTERS = 2000;
+const MAX_TRACED_MESSAGES = 8;
+const MAX_TRACED_TOOLS = 50;
+
+/** A call that this process must make once its step is committed. */
+export interface Sent {
+  token: string;
+  call: Call;
+  /** For a model. It is never stored. */
+  asking?: Asking;
+}
+
+export interface Asking extends Pick<Prompt, "system" | "recall"> {
+  request: ModelRequest;
+}
+
 /**
  * Checks a queued call against the config as it is now, and marks it as sent. The mark is committed before the call is
- * made, so after a crash it is known which calls may have gone out. Returns false if the call was refused instead.
+ * made, so after a crash it is known which calls may have gone out. Returns nothing if the call was refused instead.
  */
-export function dispatch(run: WorkingRun, token: string, call: Call): boolean {
+export function dispatch(run: WorkingRun, token: string, call: Call): Sent | undefined {
   const { task } = call;
-  const checked = attempt(() => (task.kind === "tool" ? checkTool(run, call, task) : checkModel(run, call, task)));
+  const checked = attempt(() =>
+    task.kind === "tool" ? { call: checkTool(run, call, task) } : { call, asking: modelRequest(run, call, task) },
+  );
   if (checked.ok) {
-    run.put(token, { ...checked.value, phase: "sent", sends: call.sends + 1, dueAt: run.around.now + LEASE_MS });
-    return true;
+    const sent: Call = {
+      ...checked.value.call,
+      phase: "sent",
+      sends: call.sends + 1,
+      dueAt: run.around.now + LEASE_MS,
+    };
+    run.put(token, sent);
+    return { ...checked.value, token, call: sent };
   }
   const { doubt } = call;
   if (doubt && call.sensitive) {
     markUnknown(run, token, { ...call, doubt: `${doubt} ${checked.fault.message}` });
-    return false;
+    return undefined;
   }
   run.put(token, { ...call, phase: "failed" });
   if (checked.fault.code === "approval_required") run.failAt(call.nodeId, checked.fault);
   else run.reports.push({ token, fault: checked.fault });
-  return false;
+  return undefined;
 }
 
 /** A call's tool, and its final arguments. Those that have been sent once are not worked out again. */
@@ -38,14 +64,31 @@ export function finalOf(run: WorkingRun, call: Call, task: ToolTask): ReturnType
 }
 
 /** The trace of a call that is about to go out. */
-export function traceDispatch(run: WorkingRun, { task, nodeId, sends: attempt, idempotencyKey, grants }: Call): void {
+export function traceDispatch(run: WorkingRun, { call, asking }: Sent): void {
+  const { task, nodeId, sends: attempt, idempotencyKey, grants, answers: toolCallId } = call;
   if (task.kind === "model") {
-    const prompt = attempt === 1 ? (task.request.messages as unknown as JsonObject[]) : undefined;
-    run.trace.push({ event: "llm_called", nodeId, model: task.model, attempt, messages: prompt });
+    const { system = "", request } = asking ?? {};
+    const messages = request?.messages ?? [];
+    // The whole would be stored again on every turn. It follows from the version and the state at this step.
+    const latest = messages
+      .slice(messages.findLastIndex(({ role }) => role === "assistant") + 1)
+      .slice(-MAX_TRACED_MESSAGES);
+    const prompt = {
+      system: excerpt(system),
+      messages: latest.map(({ role, content }) => ({ role, content: excerpt(content) })),
+      messageCount: messages.length,
+      tools: request?.tools?.slice(0, MAX_TRACED_TOOLS).map(({ name }) => name),
+    };
+    run.trace.push({ event: "llm_called", nodeId, model: task.model, attempt, ...(attempt === 1 && prompt) });
     return;
   }
   const requests = grants.length > 0 ? grants.map(({ requestId }) => requestId) : undefined;
-  run.trace.push({ event: "tool_called", nodeId, tool: task.tool, args: task.args, attempt, idempotencyKey, requests });
+  const { tool, args } = task;
+  run.trace.push({ event: "tool_called", nodeId, tool, toolCallId, args, attempt, idempotencyKey, requests });
+}
+
+function excerpt(text: string): string {
+  return text.length > MAX_TRACED_CHARACTERS ? `${text.slice(0, MAX_TRACED_CHARACTERS)}…` : text;
 }
 
 function checkTool(run: WorkingRun, call: Call, task: ToolTask): Call {
@@ -62,7 +105,18 @@ function checkTool(run: WorkingRun, call: Call, task: ToolTask): Call {
   return { ...call, task: { ...task, args }, sensitive: tool.approval.length > 0, idempotent };
 }
 
-function checkModel(run: WorkingRun, call: Call, { model }: ModelTask): Call {
-  if (run.around.catalog.models.has(model)) return call;
-  throw new NodeError("model_not_configured", `No model "${model}" is configured. Add it to the config's models.`);
+function modelRequest(run: WorkingRun, { nodeId }: Call, { model, note }: ModelTask): Asking {
+  if (!run.around.catalog.models.has(model)) {
+    throw new NodeError("model_not_configured", `No model "${model}" is configured. Add it to the config's models.`);
+  }
+  const node = run.node(nodeId);
+  const prompt = node.prompt?.(run.variablesAt(node), run.state, note) as Prompt;
+  const { system, recall, conversation: messages, settings } = prompt;
+  if (recall !== undefined && !nameSchema.safeParse(recall).success) {
+    throw new NodeError(
+      "invalid_namespace",
+      `config.memory gives ${JSON.stringify(recall.slice(0, 40))}, which is no namespace.`,
+    );
+  }
+  return { system, recall, request: { ...settings, messages, tools: offeredTools(run, nodeId, prompt) } };
 }

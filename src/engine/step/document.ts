@@ -2,7 +2,16 @@ import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import type { RunError, RunStatus, UnknownCall } from "../../../schemas/run.ts";
 import type { MachineContext } from "../../graph/compile/context.ts";
-import type { ChildResult, ChildrenTask, Gate, Grant, ModelTask, ToolTask } from "../../nodes/activity.ts";
+import type {
+  ChildResult,
+  ChildrenTask,
+  Gate,
+  Grant,
+  ModelTask,
+  ProposedCall,
+  ToolTask,
+  TurnEnding,
+} from "../../nodes/activity.ts";
 import type { Fault } from "../../nodes/node-error.ts";
 import type { RunRecord } from "../ports/records.ts";
 
@@ -39,7 +48,21 @@ export interface StoredSnapshot {
   [rest: string]: unknown;
 }
 
-export type Activity = Timer | Call | OpenRequest | Wait | Children | Stalled;
+export type Activity = (Timer | Call | OpenRequest | Wait | Children | Turn | Stalled) & Answering;
+
+interface Answering {
+  /** The id of the model's call that this activity is to answer, if it is part of a turn. */
+  answers?: string;
+}
+
+/** The calls that a model has proposed in one reply, until each has its answer. */
+export interface Turn extends TurnEnding {
+  kind: "turn";
+  nodeId: string;
+  calls: ProposedCall[];
+  begun: number;
+  answered: number;
+}
 
 /** An XState `after`, made durable. */
 export interface Timer {
@@ -49,7 +72,7 @@ export interface Timer {
   event: string;
 }
 
-export interface Call {
+export interface Call extends Answering {
   kind: "call";
   nodeId: string;
   /** A tool's arguments are final once `sends` is above 0. */
@@ -70,11 +93,13 @@ export interface Call {
   idempotent: boolean;
   /** Why an earlier attempt may have taken effect. */
   doubt?: string;
+  /** What approvers have changed in a model's call. */
+  edits?: JsonObject;
   /** It was cut off by a failure elsewhere, and nobody has been told that it may have taken effect. */
   unreported?: boolean;
 }
 
-export interface OpenRequest {
+export interface OpenRequest extends Answering {
   kind: "request";
   nodeId: string;
   gate: Gate;
@@ -84,7 +109,7 @@ export interface OpenRequest {
   /** When the current stage began, and how many reminders it has had. */
   stageSince: number;
   reminders: number;
-  /** The token of the retried call that this asks about, if no gate node is waiting on it. */
+  /** The token of the call that this asks about, if no gate node is waiting on it. */
   forCall?: string;
 }
 
@@ -95,7 +120,7 @@ export interface Wait {
   dueAt?: number;
 }
 
-export interface Children {
+export interface Children extends Answering {
   kind: "children";
   nodeId: string;
   task: ChildrenTask;

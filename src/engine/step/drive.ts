@@ -12,8 +12,10 @@ import {
 import { errorHandler, isWithin } from "../../graph/plan/tree.ts";
 import type { PlannedNode } from "../../graph/plan/types.ts";
 import { startTask, stopActivity } from "./activities.ts";
+import type { Activity } from "./document.ts";
 import { refreshRequests } from "./requests.ts";
 import { checked } from "./snapshot.ts";
+import { afterAnswer, takeAnswer } from "./turns/answers.ts";
 import { takeSignal } from "./waits.ts";
 import type { Report, Trace, WorkingRun } from "./working-run.ts";
 
@@ -89,7 +91,15 @@ export function activeNodes(run: WorkingRun, among = run.program.plan.top): Plan
 }
 
 function deliver(run: WorkingRun, report: Report): void {
-  const node = run.node(run.activity(report.token)?.nodeId ?? "");
+  const activity = run.activity(report.token) as Activity;
+  const node = run.node(activity.nodeId);
+  const { answers } = activity;
+  const answer = answers === undefined ? undefined : takeAnswer(run, { ...activity, answers }, report);
+  if (answer) {
+    send(run, { type: `xstate.done.actor.${node.key}`, output: answer });
+    afterAnswer(run, node.id, answer);
+    return;
+  }
   if ("fault" in report && !errorHandler(node)) {
     // The activity stays for a retry. XState is not told, since an unhandled error would end the machine for good.
     run.failAt(node.id, report.fault);

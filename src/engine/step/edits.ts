@@ -2,12 +2,12 @@ import type { ApprovalRequest, Decide } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { canonicalJson, type JsonObject } from "../../../schemas/json.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
-import { variablesOf, visitOf } from "../../graph/compile/context.ts";
 import type { ApprovalTask } from "../../nodes/activity.ts";
 import type { InvokedWork } from "../../nodes/kind.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { OpenRequest } from "./document.ts";
 import { gateSubject } from "./requests.ts";
+import { editedCall } from "./turns/call-requests.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** The edits that change something, if there are any. */
@@ -28,15 +28,7 @@ export function realEdits(request: ApprovalRequest, { edits = {}, decision }: De
 /** The request about the new values. No earlier decision speaks for those, and they may call for other approvers. */
 export function withEdits(run: WorkingRun, open: OpenRequest, added: JsonObject): OpenRequest {
   const edits = { ...open.edits, ...added };
-  const node = run.node(open.nodeId);
-  const edited = attempt(() => {
-    const state = run.program.plan.state.apply(run.state, edits);
-    const variables = variablesOf(run.context, visitOf(run.context, node)?.error, state);
-    const { gate } = (node.work as InvokedWork).start(variables, state) as ApprovalTask;
-    return { gate, subject: gateSubject(run, node, gate, state) };
-  });
-  if (!edited.ok) throw new CountersignError("invalid_edit", `The edit is refused: ${edited.fault.message}`);
-  const { gate, subject } = edited.value;
+  const { gate, subject } = open.forCall ? editedCall(run, open, edits) : editedGate(run, open, edits);
   // A stage that the edit does not affect keeps its reassignment and its escalations.
   const stages = gate.stages.map((stage, index) =>
     canonicalJson([stage, gate.escalations]) === canonicalJson([open.gate.stages[index], open.gate.escalations])
@@ -45,4 +37,15 @@ export function withEdits(run: WorkingRun, open: OpenRequest, added: JsonObject)
   );
   const decisions = open.request.decisions.map((decision) => ({ ...decision, voided: true }));
   return { ...open, gate, edits, request: { ...open.request, ...subject, stages, decisions } };
+}
+
+function editedGate(run: WorkingRun, open: OpenRequest, edits: JsonObject): ReturnType<typeof editedCall> {
+  const node = run.node(open.nodeId);
+  const edited = attempt(() => {
+    const state = run.program.plan.state.apply(run.state, edits);
+    const { gate } = (node.work as InvokedWork).start(run.variablesAt(node, state), state) as ApprovalTask;
+    return { gate, subject: gateSubject(run, node, gate, state) };
+  });
+  if (!edited.ok) throw new CountersignError("invalid_edit", `The edit is refused: ${edited.fault.message}`);
+  return edited.value;
 }

@@ -1,19 +1,11 @@
 import { visitOf } from "../../graph/compile/context.ts";
 import type { Gate, Grant, ToolTask } from "../../nodes/activity.ts";
 import { finalOf } from "./dispatch.ts";
-import type { Call } from "./document.ts";
+import type { Call, OpenRequest } from "./document.ts";
 import { callDigest, unmetRules } from "./floor.ts";
-import { closeRequest, openRequest, subjectOf } from "./requests.ts";
+import { closeRequest, openRequest, PLAIN_GATE, subjectOf } from "./requests.ts";
+import type { Declined } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
-
-const PLAIN_GATE = {
-  editable: [],
-  canRespond: false,
-  needsComment: [],
-  rejections: 1,
-  differentFrom: [],
-  escalations: [],
-};
 
 /**
  * An operator retries a call whose grants are spent. Those who approved it are asked again, as are those of any rule
@@ -51,15 +43,26 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
   return asks.length > 0;
 }
 
-/** One of the requests about a retried call has closed. The last approval lets the call go; any refusal fails it. */
-export function answerReask(run: WorkingRun, token: string, callToken: string, status: string, grants: Grant[]): void {
+interface RequestAnswer {
+  status: "approved" | Declined["declined"];
+  comment?: string | null;
+  grants?: Grant[];
+}
+
+/** One of the requests about a call has closed. The last approval lets the call go; any refusal ends it. */
+export function answerCallRequest(run: WorkingRun, token: string, open: OpenRequest, answer: RequestAnswer): void {
+  const { status, comment = null, grants = [] } = answer;
+  const callToken = open.forCall ?? "";
   run.remove(token);
   const call = run.activity(callToken);
   if (call?.kind !== "call") return;
   const others = run.all("request").filter(([, { forCall }]) => forCall === callToken);
   if (status === "approved") {
     const phase = others.length > 0 ? "asking" : "queued";
-    run.put(callToken, { ...call, phase, dueAt: run.around.now, grants: [...call.grants, ...grants] });
+    const { edits } = open;
+    const task = call.task as ToolTask;
+    const edited = Object.keys(edits).length > 0 && { edits, task: { ...task, args: { ...task.args, ...edits } } };
+    run.put(callToken, { ...call, ...edited, phase, dueAt: run.around.now, grants: [...call.grants, ...grants] });
     return;
   }
   for (const [otherToken, other] of others) {
@@ -67,6 +70,10 @@ export function answerReask(run: WorkingRun, token: string, callToken: string, s
     run.remove(otherToken);
   }
   run.put(callToken, { ...call, phase: "failed" });
+  if (call.answers !== undefined) {
+    run.reports.push({ token: callToken, output: { declined: status, comment } satisfies Declined });
+    return;
+  }
   const message = `The request to make the call again was ${status}.`;
   run.reports.push({ token: callToken, fault: { code: `approval_${status}`, message } });
 }

@@ -1,6 +1,5 @@
 import type { ApprovalRequest, Decision, RequestStatus } from "../../../schemas/approval.ts";
-import { type JsonObject, own } from "../../../schemas/json.ts";
-import { variablesOf, visitOf } from "../../graph/compile/context.ts";
+import { type Json, type JsonObject, own } from "../../../schemas/json.ts";
 import { argumentReads } from "../../graph/plan/tree.ts";
 import type { PlannedNode } from "../../graph/plan/types.ts";
 import type { Gate } from "../../nodes/activity.ts";
@@ -14,16 +13,30 @@ import type { WorkingRun } from "./working-run.ts";
 const MAX_TITLE_LENGTH = 1000;
 const MAX_DESCRIPTION_LENGTH = 50_000;
 
-/** What approvers are shown. The digest covers all of it. */
-export type Subject = Pick<ApprovalRequest, "title" | "description" | "calls" | "editable" | "digest">;
+/** A gate with nothing special about it. */
+export const PLAIN_GATE = {
+  editable: [],
+  canRespond: false,
+  needsComment: [],
+  rejections: 1,
+  differentFrom: [],
+  escalations: [],
+  remind: [],
+};
 
-export function subjectOf(shown: Omit<Subject, "digest">): Subject {
-  return { ...shown, digest: digestOf(shown) };
+type Shown = Pick<ApprovalRequest, "title" | "description" | "calls" | "editable">;
+
+/** What approvers are shown. The digest covers all its values. */
+export type Subject = Shown & Pick<ApprovalRequest, "editableTypes" | "digest">;
+
+export function subjectOf(shown: Shown, typeOf?: (editable: string) => Json | undefined): Subject {
+  const editableTypes = Object.fromEntries(Object.keys(shown.editable).map((name) => [name, typeOf?.(name) ?? {}]));
+  return { ...shown, editableTypes, digest: digestOf(shown) };
 }
 
 /** A gate's request as it would be with this state. Throws a `NodeError` or an `ExpressionError`. */
 export function gateSubject(run: WorkingRun, node: PlannedNode, gate: Gate, state: JsonObject): Subject {
-  const variables = variablesOf(run.context, visitOf(run.context, node)?.error, state);
+  const variables = run.variablesAt(node, state);
   const text = (value: unknown, maxLength: number): string | null =>
     typeof value !== "string" ? null : value.length > maxLength ? `${value.slice(0, maxLength)}…` : value;
   const calls = gate.covers.flatMap((nodeId) => {
@@ -31,12 +44,15 @@ export function gateSubject(run: WorkingRun, node: PlannedNode, gate: Gate, stat
     if (!call) return [];
     return { nodeId, tool: call.tool, args: finalCall(run, call.tool, call.args.render(variables) as JsonObject).args };
   });
-  return subjectOf({
-    title: text(node.gate?.title?.render(variables), MAX_TITLE_LENGTH) ?? node.label ?? node.id,
-    description: text(node.gate?.description?.render(variables), MAX_DESCRIPTION_LENGTH),
-    calls,
-    editable: Object.fromEntries(gate.editable.map((field) => [field, own(state, field) ?? null])),
-  });
+  return subjectOf(
+    {
+      title: text(node.gate?.title?.render(variables), MAX_TITLE_LENGTH) ?? node.label ?? node.id,
+      description: text(node.gate?.description?.render(variables), MAX_DESCRIPTION_LENGTH),
+      calls,
+      editable: Object.fromEntries(gate.editable.map((field) => [field, own(state, field) ?? null])),
+    },
+    (field) => run.program.plan.state.field(field)?.schema,
+  );
 }
 
 export function openGateRequest(run: WorkingRun, node: PlannedNode, gate: Gate): void {
@@ -47,13 +63,13 @@ export function openGateRequest(run: WorkingRun, node: PlannedNode, gate: Gate):
 /** `gateId` is the node that the request says it is from. */
 export function openRequest(
   run: WorkingRun,
-  waiting: Pick<OpenRequest, "nodeId" | "gate" | "forCall">,
+  waiting: Pick<OpenRequest, "nodeId" | "gate" | "forCall" | "answers">,
   gateId: string,
   subject: Subject,
   deadline: number | undefined,
 ): void {
   const { id: runId, graphId, requester } = run.record;
-  const { stages, canRespond, needsComment, rejections } = waiting.gate;
+  const { stages, isQuestion, canRespond, needsComment, rejections } = waiting.gate;
   const request: ApprovalRequest = {
     id: run.around.newId("req"),
     runId,
@@ -64,7 +80,7 @@ export function openRequest(
     ...subject,
     stages,
     stage: stages.findIndex(({ skipped }) => !skipped),
-    allowed: canRespond ? ["approve", "reject", "respond"] : ["approve", "reject"],
+    allowed: isQuestion ? ["respond", "reject"] : canRespond ? ["approve", "reject", "respond"] : ["approve", "reject"],
     needsComment,
     rejections,
     decisions: [],
@@ -121,11 +137,11 @@ const VERDICTS: Partial<Record<RequestStatus, Decision["decision"]>> = {
 export function closeRequest(
   run: WorkingRun,
   token: string,
-  { request, nodeId }: OpenRequest,
+  { request, nodeId, answers }: OpenRequest,
   status: keyof typeof CLOSING_EVENTS,
   reason?: string,
 ): void {
-  run.put(token, { kind: "stalled", nodeId });
+  run.put(token, { kind: "stalled", nodeId, answers });
   run.requests.set(request.id, { ...request, status, claimedBy: null, flag: null, closedAt: run.timestamp });
   const verdict = VERDICTS[status];
   const decided = verdict ? standing(request, verdict) : [];

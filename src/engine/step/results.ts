@@ -1,9 +1,10 @@
-import type { ModelOutput, ToolOutput } from "../../nodes/activity.ts";
+import type { ModelOutput, ProposedCall, ToolOutput } from "../../nodes/activity.ts";
 import type { Fault } from "../../nodes/node-error.ts";
 import type { CallFailure, CallResult, ModelReply } from "../ports/calls.ts";
 import { markUnknown, traceFailure, unknownCallId, unrepeatable } from "./calls.ts";
 import type { Call } from "./document.ts";
 import { effectId } from "./effects.ts";
+import { faultOfOutput } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 const DEFAULT_ATTEMPTS = 3;
@@ -46,15 +47,23 @@ export function receiveResult(
   let output: ToolOutput | ModelOutput;
   if (task.kind === "tool") {
     output = result.value as ToolOutput;
-    run.trace.push({ event: "tool_completed", nodeId, tool: task.tool, ...output });
+    run.trace.push({ event: "tool_completed", nodeId, tool: task.tool, toolCallId: call.answers, ...output });
   } else {
     const reply = result.value as ModelReply;
-    output = { text: reply.text, output: reply.output };
-    run.trace.push({ event: "llm_output_received", nodeId, ...reply });
+    const toolCalls = run.node(nodeId).toolbox && reply.toolCalls && withOwnIds(run, reply.toolCalls);
+    output = { text: reply.text, output: reply.output, toolCalls, note: task.note };
+    run.trace.push({ event: "llm_output_received", nodeId, ...reply, toolCalls });
   }
-  const fault = run.outputFault(nodeId, output);
+  const fault = faultOfOutput(run, call, output);
   if (fault) receiveUnusable(run, token, call, fault);
   else run.reports.push({ token, output });
+}
+
+/** Some servers send no ids, or the same one twice, and each call must get its own answer. */
+function withOwnIds(run: WorkingRun, calls: ProposedCall[]): ProposedCall[] {
+  const isOwn = (id: string, index: number): boolean =>
+    id !== "" && calls.findIndex((call) => call.id === id) === index;
+  return calls.map((call, index) => (isOwn(call.id, index) ? call : { ...call, id: run.around.newId("call") }));
 }
 
 /** An answer to a call that was given up on changes nothing, but the operator who must judge that call will want it. */

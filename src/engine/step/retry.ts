@@ -11,6 +11,9 @@ import type { PassedOnRetry } from "./command.ts";
 import type { Call, Children } from "./document.ts";
 import { deliverReports, resumeHeld } from "./drive.ts";
 import { askAgain } from "./reask.ts";
+import { faultOfOutput } from "./turns/answers.ts";
+import { askAboutCall } from "./turns/call-requests.ts";
+import { beginCall } from "./turns/turn.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** An operator says what happened to an unknown call, if there is one. Once there is none, a failed run goes on. */
@@ -69,9 +72,9 @@ function resolve(
     credential,
   });
   // The run may have been cancelled, or have left the node, since.
-  const [token] = run.all("call").find(([token]) => unknownCallId(run, token) === callId) ?? [];
-  if (token === undefined || result === undefined) return;
-  const fault = run.outputFault(nodeId, { result });
+  const [token, call] = run.all("call").find(([token]) => unknownCallId(run, token) === callId) ?? [];
+  if (!token || !call || result === undefined) return;
+  const fault = faultOfOutput(run, call, { result });
   if (fault) throw new CountersignError("invalid_request", `The run cannot take this result: ${fault.message}`);
   run.reports.push({ token, output: { result } });
   deliverReports(run);
@@ -100,9 +103,10 @@ function resume(run: WorkingRun, by: Actor): void {
   }
   for (const [token, call] of run.all("call")) if (call.phase === "failed") retryCall(run, token, call);
   for (const [token, children] of run.all("children")) resumeChildren(run, by, token, children);
-  for (const [token, { nodeId }] of run.all("stalled")) {
+  for (const [token, { nodeId, answers }] of run.all("stalled")) {
     run.remove(token);
-    if (visitOf(run.context, run.node(nodeId))) startTask(run, run.node(nodeId), run.context);
+    if (answers !== undefined) beginCall(run, nodeId, answers);
+    else if (visitOf(run.context, run.node(nodeId))) startTask(run, run.node(nodeId), run.context);
   }
   resumeHeld(run, "failed");
 }
@@ -118,9 +122,12 @@ function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...faile
   const idempotencyKey = doubt ? failed.idempotencyKey : run.around.newId("call");
   const call: Call = { ...failed, phase: "queued", dueAt: run.around.now, idempotencyKey, failures: 0, grants: [] };
   const { task } = call;
-  const asked = attempt(() => task.kind === "tool" && askAgain(run, token, call, task));
-  if (asked.ok) run.put(token, asked.value ? { ...call, phase: "asking" } : call);
-  else throw new CountersignError("invalid_config", `The run cannot be retried: ${asked.fault.message}`);
+  run.put(token, call);
+  const asked = attempt(() => {
+    if (call.answers !== undefined) askAboutCall(run, token);
+    else if (task.kind === "tool" && askAgain(run, token, call, task)) run.put(token, { ...call, phase: "asking" });
+  });
+  if (!asked.ok) throw new CountersignError("invalid_config", `The run cannot be retried: ${asked.fault.message}`);
 }
 
 /** Children that have finished keep their results. One that was cancelled cannot go on, and is not run a second time. */

@@ -59,7 +59,9 @@ export function barredElsewhere(run: WorkingRun, open: OpenRequest): Map<string,
     const grants = call?.kind === "call" ? call.grants : (own(run.context.grants, run.node(nodeId).key) ?? []);
     // A gate's new grant takes the place of its old one.
     const granted = grants.filter((grant) => grant.digest === digest && (call || grant.gateId !== request.nodeId));
-    const pending = others.filter((other) => other.request.calls.some((shown) => shown.nodeId === nodeId));
+    const pending = others.filter(
+      (other) => other.forCall === forCall && other.request.calls.some((shown) => shown.nodeId === nodeId),
+    );
     const voters = [...granted.flatMap(({ votes }) => votes.flatMap(personsOf)), ...pending.flatMap(votersOf)];
     bar(voters, `has already approved this call of "${name}", and each of its rules needs other people`);
   }

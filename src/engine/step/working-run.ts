@@ -3,10 +3,11 @@ import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { type Json, type JsonObject, own, without } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { RunError } from "../../../schemas/run.ts";
-import type { MachineContext } from "../../graph/compile/context.ts";
-import { applyCompletion } from "../../graph/compile/reaction.ts";
+import type { Variables } from "../../expressions/types.ts";
+import { type MachineContext, variablesOf, visitOf } from "../../graph/compile/context.ts";
+import { stateAfter } from "../../graph/compile/reaction.ts";
 import type { Plan, PlannedNode } from "../../graph/plan/types.ts";
-import type { InvokedWork } from "../../nodes/kind.ts";
+import type { ChildInterface, InvokedWork } from "../../nodes/kind.ts";
 import { attempt, type Fault } from "../../nodes/node-error.ts";
 import type { TenantCatalog } from "../catalog.ts";
 import type { RunRecord } from "../ports/records.ts";
@@ -17,8 +18,10 @@ export interface Program {
   plan: Plan;
   machine: AnyStateMachine;
   nodesByKey: ReadonlyMap<string, PlannedNode>;
-  /** The version, pinned at publish, of the graph that a node runs. */
-  versionRunBy(nodeId: string): number;
+  /** The version of a graph that one of its nodes runs, as it was pinned at publish. */
+  pinnedVersion(pin: string): number;
+  /** The graphs that its nodes offer to models, by pin. */
+  offeredGraphs: ReadonlyMap<string, ChildInterface>;
 }
 
 /** All that a step takes from outside the run. */
@@ -99,6 +102,11 @@ export class WorkingRun {
     return node;
   }
 
+  /** What a node's expressions see now, or with another state. */
+  variablesAt(node: PlannedNode, state = this.state): Variables {
+    return variablesOf(this.context, visitOf(this.context, node)?.error, state);
+  }
+
   activity(token: string): Activity | undefined {
     return own(this.activities, token);
   }
@@ -126,8 +134,12 @@ export class WorkingRun {
 
   /** Why a node could not take this output. */
   outputFault(nodeId: string, output: unknown): Fault | undefined {
-    const { finish } = this.node(nodeId).work as InvokedWork;
-    const applied = attempt(() => applyCompletion(this.program.plan, this.state, finish(output as never)));
+    const node = this.node(nodeId);
+    const { finish } = node.work as InvokedWork;
+    const { progress } = visitOf(this.context, node) ?? {};
+    const applied = attempt(() =>
+      stateAfter(this.program.plan, this.state, finish(output as never, this.state, progress)),
+    );
     return applied.ok ? undefined : applied.fault;
   }
 

@@ -1,10 +1,12 @@
 import { messageOf } from "../../../schemas/errors.ts";
 import { jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
-import type { ToolOutput, ToolTask } from "../../nodes/activity.ts";
+import type { ChatMessage, ToolOutput, ToolTask } from "../../nodes/activity.ts";
 import type { Core } from "../core.ts";
+import { memoryOf, recall } from "../memory.ts";
 import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
 import type { SentCall } from "../runs/batch.ts";
+import type { Asking } from "../step/dispatch.ts";
 
 export type Result = CallResult<ToolOutput | ModelReply>;
 
@@ -22,14 +24,27 @@ export function perform(
   const timeoutFor = (callee: Tool | Model): number => task.policy.timeoutMs ?? callee.timeoutMs ?? DEFAULT_TIMEOUT_MS;
   if (task.kind === "tool") {
     const tool = catalog.tools.get(task.tool) as Tool;
-    return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(sent, signal), core.limits) };
+    return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(core, sent, signal), core.limits) };
   }
-  const model = catalog.modelsByName.get(task.model) as Model;
+  const model = catalog.models.get(task.model) as Model;
   const onDelta = (delta: string): void => core.hub.publish(run.record.id, { nodeId, attempt, delta });
-  return { timeoutMs: timeoutFor(model), result: model.complete(task.request, { signal, onDelta }) };
+  return { timeoutMs: timeoutFor(model), result: askModel(core, model, sent, { signal, onDelta }) };
 }
 
-function toolContext({ call, run }: SentCall, signal: AbortSignal): ToolContext {
+async function askModel(
+  core: Core,
+  model: Model,
+  { asking, run }: SentCall,
+  options: Parameters<Model["complete"]>[1],
+): Promise<Result> {
+  const { request, system, recall: namespace } = asking as Asking;
+  const notes = namespace === undefined ? "" : await recall(memoryOf(core, run.record.tenant), namespace);
+  const content = [system, notes].filter(Boolean).join("\n\n");
+  const messages: ChatMessage[] = content ? [{ role: "system", content }, ...request.messages] : request.messages;
+  return model.complete({ ...request, messages }, options);
+}
+
+function toolContext(core: Core, { call, run }: SentCall, signal: AbortSignal): ToolContext {
   const { idempotencyKey, nodeId, sends: attempt } = call;
   const basics = { idempotencyKey, signal, runId: run.record.id, nodeId, tenant: run.record.tenant, attempt };
   // A sensitive tool acts on its arguments alone, since they are all that the approver saw.
@@ -37,6 +52,7 @@ function toolContext({ call, run }: SentCall, signal: AbortSignal): ToolContext 
   let state: ToolContext["state"];
   return {
     ...basics,
+    memory: memoryOf(core, run.record.tenant),
     context: structuredClone(run.document.context),
     // State can be large and most tools never look, so it is copied only when one does.
     get state() {

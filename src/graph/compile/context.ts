@@ -42,6 +42,8 @@ export interface Visit {
   held?: Hold;
   /** Set once the node's work is over and only the choice of an edge remains. */
   outcome?: string;
+  /** What a node that works in several tasks has kept between them. */
+  progress?: Json;
   choice?: number[];
   forced?: boolean;
   /** For a container: how many of its ends, or lanes, have been reached with and without success. */
@@ -68,6 +70,10 @@ export interface NodeEvent {
 
 export function outcomeEvent(node: PlannedNode, outcomeKey: string): string {
   return `${node.key}:${outcomeKey}`;
+}
+
+export function phaseEvent(node: PlannedNode, phase: string): string {
+  return `${node.key}>${phase}`;
 }
 
 export function resumeEvent(node: PlannedNode): string {

@@ -58,7 +58,9 @@ export function compileMachine(plan: Plan, { requireInput = false } = {}): AnySt
         !isLive(context, nodeOf(params)) || visitOf(context, nodeOf(params))?.number !== event.visit,
     },
     actors: Object.fromEntries(
-      nodes.flatMap(({ work }) => (work.mode === "invoked" ? [[work.actor, doneByEngine]] : [])),
+      nodes
+        .flatMap(({ work }) => (work.mode === "invoked" ? Object.values(work.phases ?? [work.actor]) : []))
+        .map((actor) => [actor, doneByEngine]),
     ),
   };
   const context = ({ input }: { input?: MachineInput }): MachineContext => {

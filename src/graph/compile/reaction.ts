@@ -12,6 +12,7 @@ import {
   type MachineContext,
   type NodeEvent,
   outcomeEvent,
+  phaseEvent,
   type Visit,
   variablesOf,
   visitOf,
@@ -64,13 +65,19 @@ export class Reaction {
   }
 
   leave(node: PlannedNode): void {
+    const { held, progress } = visitOf(this.context, node) ?? {};
+    const { leave } = node.work as InvokedWork;
+    // There is no failing on the way out. What cannot be written is made up for whenever the conversation is read.
+    if (leave && !held) attempt(() => this.#write(node, { updates: leave(this.context.state, progress) }));
     this.context = { ...this.context, active: without(this.context.active, node.key) };
   }
 
   /** An invoked node's task has come back. */
   receive(node: PlannedNode, output: unknown): void {
     const { finish } = node.work as InvokedWork;
-    if (isWorking(this.context, node)) this.#complete(node, () => finish(output as never));
+    const { progress } = visitOf(this.context, node) ?? {};
+    if (isWorking(this.context, node))
+      this.#complete(node, () => finish(output as never, this.context.state, progress));
   }
 
   receiveError(node: PlannedNode, fault: Fault): void {
@@ -131,19 +138,28 @@ export class Reaction {
   }
 
   #complete(node: PlannedNode, work: () => Completion): void {
-    const done = attempt(() => applyCompletion(this.#plan, this.context.state, work()));
+    const done = attempt(() => this.#write(node, work()));
     if (!done.ok) {
       this.#fail(node, done.fault, errorHandler(node));
       return;
     }
-    const { state, completion } = done.value;
-    const { outcome, choice, forced, result } = completion;
-    this.context = { ...this.context, state, grants: this.#grantsAfter(node, completion) };
+    const { outcome, phase, progress, choice, forced, result } = done.value;
+    if (outcome === undefined) {
+      if (progress !== undefined) this.#update(node, { progress });
+      if (phase) this.raised.push({ type: phaseEvent(node, phase) });
+      return;
+    }
     this.#trace("node_completed", node, { outcome });
     this.#update(node, { outcome, ...(choice && { choice }), ...(forced && { forced }) });
     if (node.boundary !== "end") this.#settle(node);
     else if (node.parent) this.#count(node.parent, node.succeeds ?? true);
     else this.context = { ...this.context, result: result ?? null };
+  }
+
+  #write(node: PlannedNode, completion: Completion): Completion {
+    const state = stateAfter(this.#plan, this.context.state, completion);
+    this.context = { ...this.context, state, grants: this.#grantsAfter(node, completion) };
+    return completion;
   }
 
   /** A write takes away the grants for arguments that read it; a gate then gives its own, or takes all away. */
@@ -214,12 +230,8 @@ export class Reaction {
 }
 
 /** The state that a completion leaves. Throws a `NodeError` if the state, or the run's output, cannot hold it. */
-export function applyCompletion(
-  plan: Plan,
-  state: JsonObject,
-  completion: Completion,
-): { state: JsonObject; completion: Completion } {
+export function stateAfter(plan: Plan, state: JsonObject, completion: Completion): JsonObject {
   const tooLarge = completion.result && plan.state.sizeProblem(completion.result.output, "The output");
   if (tooLarge) throw new NodeError("limit_exceeded", tooLarge);
-  return { state: plan.state.apply(state, completion.updates ?? {}), completion };
+  return plan.state.apply(state, completion.updates ?? {});
 }

@@ -2,7 +2,7 @@ import type { JsonObject } from "../../../schemas/json.ts";
 import { stateKey } from "../plan/state-key.ts";
 import { ancestors, isWithin } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
-import { outcomeEvent, resumeEvent } from "./context.ts";
+import { outcomeEvent, phaseEvent, resumeEvent } from "./context.ts";
 
 /** The machine's definition as plain JSON: nodes are states, edges are transitions, and all code is named. */
 export function machineConfig(plan: Plan): JsonObject {
@@ -38,6 +38,17 @@ function stateOf(plan: Plan, node: PlannedNode): JsonObject {
       ],
     ];
   });
+  const invoking = (src: string): JsonObject => ({
+    invoke: {
+      id: node.key,
+      src,
+      input: { node: node.id },
+      onDone: { actions: named("receive") },
+      onError: { actions: named("receiveError") },
+    },
+  });
+  const phases = Object.entries((work.mode === "invoked" && work.phases) || {});
+  const phaseChanges = phases.map(([name]) => [phaseEvent(node, name), { target: `.${name}` }]);
   const resume = [
     ...(node.edges.size > 0 ? [{ guard: named("hasOutcome"), actions: named("reroute") }] : []),
     { target: node.key, reenter: true },
@@ -49,14 +60,10 @@ function stateOf(plan: Plan, node: PlannedNode): JsonObject {
     entry: named("enter"),
     // XState also runs the exit actions of the final state that ends a machine.
     ...(node.boundary === "end" && !node.parent ? {} : { exit: named("leave") }),
-    ...(work.mode === "invoked" && {
-      invoke: {
-        id: node.key,
-        src: work.actor,
-        input: { node: node.id },
-        onDone: { actions: named("receive") },
-        onError: { actions: named("receiveError") },
-      },
+    ...(work.mode === "invoked" && phases.length === 0 && invoking(work.actor)),
+    ...(phases[0] && {
+      initial: phases[0][0],
+      states: Object.fromEntries(phases.map(([name, actor]) => [name, invoking(actor)])),
     }),
     ...(deadline && { after: { [deadline.afterMs]: { actions: named("reachDeadline") } } }),
     ...(work.mode === "sequence" && {
@@ -64,7 +71,7 @@ function stateOf(plan: Plan, node: PlannedNode): JsonObject {
       onDone: { actions: named("finishContainer") },
     }),
     ...(node.children.length > 0 && { states: statesOf(plan, node.children) }),
-    on: { ...Object.fromEntries(transitions), [resumeEvent(node)]: resume },
+    on: { ...Object.fromEntries([...transitions, ...phaseChanges]), [resumeEvent(node)]: resume },
   };
 }
 

@@ -1,8 +1,9 @@
 import type { Graph } from "../../../schemas/graph.ts";
+import { type JsonSchema, own } from "../../../schemas/json.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
 import { compileCondition } from "../../expressions/condition.ts";
 import { compileTemplate, compileText } from "../../expressions/template.ts";
-import type { Compiled } from "../../expressions/types.ts";
+import type { Compiled, TypeScope } from "../../expressions/types.ts";
 import type { NodePlan, NodeSite } from "../../nodes/kind.ts";
 import type { StateModel } from "../state/model.ts";
 import { writeProblems } from "../state/write-check.ts";
@@ -69,7 +70,7 @@ function groupByParent(
 function planNode(
   { node, kind, config, partial }: ConfiguredNode,
   around: Pick<NodeSite, "edges"> & { children: PlannedNode[] },
-  { graph, state, catalog, report, limits, childGraph }: Planning,
+  { graph, state, catalog, report, limits, childGraph, profiles }: Planning,
 ): PlannedNode {
   const reads = new Set<string>();
   const record = <Part extends Compiled>(template: Part, place: string, locals = {}): Part => {
@@ -77,17 +78,18 @@ function planNode(
     for (const [name = ""] of template.reads) if (!Object.hasOwn(locals, name)) reads.add(name);
     return template;
   };
+  const scopeWith = (locals: Record<string, JsonSchema> | undefined): TypeScope =>
+    locals
+      ? { ...state.scope, variables: new Map([...state.scope.variables, ...Object.entries(locals)]) }
+      : state.scope;
   const site: NodeSite = {
     id: node.id,
     isNested: node.parent !== undefined,
     graph,
     catalog,
     ...around,
-    template(value, place, locals) {
-      const variables = locals ? new Map([...state.scope.variables, ...Object.entries(locals)]) : state.scope.variables;
-      return record(compileTemplate(value, { ...state.scope, variables }), place, locals);
-    },
-    text: (value, place) => record(compileText(value, state.scope), place),
+    template: (value, place, locals) => record(compileTemplate(value, scopeWith(locals)), place, locals),
+    text: (value, place, locals) => record(compileText(value, scopeWith(locals)), place, locals),
     condition: (value, place) => record(compileCondition(value, state.scope), place),
     field: (name) => state.field(name),
     write(field, type, place) {
@@ -115,6 +117,13 @@ function planNode(
         site.error("limit_exceeded", `Graphs would be nested more than ${limits.maxNesting} deep (limit maxNesting).`);
       }
       return child;
+    },
+    profile(name) {
+      const profile = profiles && own(profiles, name);
+      if (!profiles)
+        site.warn("profile_not_checked", `The profile "${name}" is not at hand, so it is checked only at publish.`);
+      else if (!profile) site.error("unknown_profile", `There is no profile "${name}". Save it first.`);
+      return profile;
     },
     // What is missing from a partial config has been reported as the key that was left out.
     error: (code, message) => void (!(partial && code === "missing_key") && report(nodeError(node, code, message))),

@@ -39,7 +39,13 @@ export function outgoing(node: PlannedNode): PlannedEdge[] {
 }
 
 function writtenFields(node: PlannedNode): string[] {
-  return [...new Set(node.outcomes.flatMap((outcome) => outcome.writes ?? []).map((write) => write.field))];
+  return [
+    ...new Set(
+      [...node.outcomes.flatMap((outcome) => outcome.writes ?? []), ...(node.writesMeanwhile ?? [])].map(
+        (write) => write.field,
+      ),
+    ),
+  ];
 }
 
 /** The variables that a node's call takes its arguments from. */

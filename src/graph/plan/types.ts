@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../../../schemas/diagnostic.ts";
 import type { Graph } from "../../../schemas/graph.ts";
 import type { Limits } from "../../../schemas/limits.ts";
+import type { ProfileSettings } from "../../../schemas/profile.ts";
 import type { CompiledCondition } from "../../expressions/types.ts";
 import type { Catalog } from "../../nodes/catalog.ts";
 import type { ChildInterface, GraphReference, NodeKind, NodePlan } from "../../nodes/kind.ts";
@@ -52,6 +53,8 @@ export interface PlanOptions {
   limits: Limits;
   /** Finds a graph that a node runs. `unavailable` means that there is no telling from here. Left out, none is checked. */
   childGraph?(reference: GraphReference): ChildInterface | "unavailable" | "invalid" | undefined;
+  /** The agent profiles that there are. Left out, there is no telling from here. */
+  profiles?: Record<string, ProfileSettings>;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;

@@ -90,12 +90,20 @@ function declaredField(spec: StateField, fail: (message: string) => void): Field
 }
 
 /** The fields of a graph without a `stateSchema`. A field has a type if all nodes that give it one agree. */
-export function impliedFields(implied: [string, JsonSchema][]): Map<string, Field> {
+export function impliedFields(implied: [string, JsonSchema | "messages"][]): Map<string, Field> {
   const fields = new Map<string, Field>();
   for (const [name, schema] of implied) {
+    if (isReservedName(name) || fields.get(name)?.reducer === "messages") continue;
+    if (schema === "messages") {
+      fields.set(
+        name,
+        declaredField({ name, type: schema }, () => {}),
+      );
+      continue;
+    }
     const earlier = fields.get(name)?.schema ?? schema;
     const agreed = canonicalJson(earlier) === canonicalJson(schema) && !schemaProblem(schema);
-    if (!isReservedName(name)) fields.set(name, looseField(name, agreed ? schema : undefined));
+    fields.set(name, looseField(name, agreed ? schema : undefined));
   }
   return fields;
 }

@@ -24,15 +24,20 @@ export function reduce({ reducer, schema }: FieldInfo, current: Json, update: Js
   }
 }
 
-function withMessages(current: Json[], added: Json[]): Json[] {
-  const messages = [...current];
+/** Appends, or replaces the message with the same id. `{ remove: id }` takes one out, and `{ removeAll: true }` all. */
+function withMessages(current: Json[], changes: Json[]): Json[] {
   const idOf = (message: Json): Json => (isObject(message) ? (message.id ?? null) : null);
-  const places = new Map(messages.map((message, index) => [idOf(message), index]));
-  for (const message of added) {
-    const id = idOf(message);
-    const place = (id === null ? undefined : places.get(id)) ?? messages.length;
-    places.set(id, place);
-    messages[place] = message;
+  let messages: (Json | undefined)[] = [...current];
+  let places = new Map(current.map((message, index) => [idOf(message), index]));
+  for (const change of changes) {
+    const order = isObject(change) && !("role" in change) ? change : {};
+    const id = order.remove ?? idOf(change);
+    const place = id === null ? undefined : places.get(id);
+    if (order.removeAll === true) [messages, places] = [[], new Map()];
+    else if (order.remove === undefined) {
+      places.set(id, place ?? messages.length);
+      messages[place ?? messages.length] = change;
+    } else if (place !== undefined && places.delete(id)) messages[place] = undefined;
   }
-  return messages;
+  return messages.filter((message) => message !== undefined);
 }

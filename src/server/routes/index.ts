@@ -1,4 +1,5 @@
 import type { Route } from "../route.ts";
+import { memoryRoutes, profileRoutes } from "./agents.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
@@ -14,6 +15,8 @@ export const ROUTES: Route[] = [
   ...runRoutes,
   ...approvalRoutes,
   ...delegationRoutes,
+  ...profileRoutes,
+  ...memoryRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];
