@@ -76,6 +76,7 @@ export const toolConfigSchema = z
     approval: approvalSchema.optional(),
     idempotent: z.boolean().optional(),
     timeout: timeoutSchema.optional(),
+    returnDirect: z.boolean().optional(),
     writes: z.array(z.string().min(1)).optional(),
     tenants: tenantsSchema.optional(),
     run: z

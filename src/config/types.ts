@@ -31,6 +31,8 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
   /** Whether a call that got no definite answer may be repeated with the same idempotency key. */
   idempotent?: boolean;
   timeout?: string;
+  /** Its result is an agent's answer, so the model is not asked again. */
+  returnDirect?: boolean;
   /** The state fields that the tool may update. */
   writes?: string[];
   /** Left out, every tenant may use it. */

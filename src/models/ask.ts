@@ -2,7 +2,8 @@ import { addAbortListener } from "node:events";
 import type { JsonSchema } from "../../schemas/json.ts";
 import { createRedactor, excerpt } from "../config/redact.ts";
 import type { CallResult, Model, ModelReply } from "../engine/ports/calls.ts";
-import type { ChatMessage } from "../nodes/activity.ts";
+import type { ModelRequest } from "../nodes/activity.ts";
+import { CallCollector } from "./call-collector.ts";
 import { finalFailure, modelFailure, ReplyTooLargeError } from "./failures.ts";
 
 export interface Endpoint {
@@ -10,16 +11,19 @@ export interface Endpoint {
   baseUrl: string;
   apiKey: string | undefined;
   maxReplyBytes: number;
+  maxJsonDepth: number;
 }
 
-export interface Question {
-  messages: ChatMessage[];
+export interface Question extends Omit<ModelRequest, "outputSchema" | "hostedTools"> {
   format?: { type: "json_object" } | { type: "json_schema"; json_schema: { name: string; schema: JsonSchema } };
-  temperature?: number;
-  maxTokens?: number;
 }
 
 export type Ask = (question: Question) => Promise<CallResult<ModelReply>>;
+
+const OUT_OF_TOKENS = /^(length|model_length|max_tokens)$/i;
+const BROKEN_OFF = /^(error|abort|insufficient_system_resource)$/i;
+/** A call that was stopped before its arguments looks like one that has none, so an unknown ending is not trusted. */
+const CALLS_ARE_WHOLE = /^(tool_calls?|tool_use|function_call|stop|end_turn|eos|eos_token)$/i;
 
 /** Makes one request and reads the streamed reply to its end. Never rejects. */
 export async function ask(
@@ -29,32 +33,33 @@ export async function ask(
 ): Promise<CallResult<ModelReply>> {
   const reply: ModelReply = { model: endpoint.model, text: "", usage: null, asked: 1 };
   const redact = createRedactor([endpoint.apiKey ?? ""]);
+  const calls = new CallCollector();
   let refusal = "";
   let finishReason: string | undefined;
   let size = 0;
-  // Leaving the loop is not enough to end a request: the stream would first wait for its next piece.
   const request = new AbortController();
   const listener = addAbortListener(signal, () => request.abort());
   try {
     const { streamChat } = await import("./langchain.ts");
     for await (const piece of streamChat(endpoint, question, request.signal)) {
       size += Buffer.byteLength(piece.text + piece.refusal);
-      if (size > endpoint.maxReplyBytes) {
-        request.abort();
-        throw new ReplyTooLargeError();
-      }
+      const callBytes = calls.bytes;
+      for (const fragment of piece.fragments) calls.add(fragment);
+      if (size + calls.bytes > endpoint.maxReplyBytes) throw new ReplyTooLargeError();
       if (piece.text) onDelta(piece.text);
       reply.text += piece.text;
       reply.model = piece.model ?? reply.model;
       reply.usage = piece.usage ?? reply.usage;
       refusal += piece.refusal;
-      finishReason = piece.finishReason ?? finishReason;
+      // An ending vouches only for the calls that came before it.
+      finishReason = piece.finishReason ?? (calls.bytes > callBytes ? undefined : finishReason);
     }
     signal.throwIfAborted();
   } catch (error) {
     return modelFailure(error, signal, redact);
   } finally {
     listener[Symbol.dispose]();
+    request.abort();
   }
 
   if (refusal || finishReason === "content_filter") {
@@ -63,12 +68,21 @@ export async function ask(
       `The model refused: ${excerpt(refusal, redact) || "a content filter applied."}`,
     );
   }
-  if (finishReason === "length") {
+  if (finishReason !== undefined && OUT_OF_TOKENS.test(finishReason)) {
     return finalFailure("model_truncated", "The reply ran out of tokens. Raise maxTokens, or ask for less.");
   }
-  // A stream that is closed politely halfway looks just like a whole one, but for this.
-  if (finishReason === undefined || finishReason === "error") {
-    return { kind: "unanswered", code: "model_unavailable", message: "The reply was cut off.", retryable: true };
+  const toolCalls = calls.finish(endpoint.maxJsonDepth);
+  if (!isWhole(finishReason, reply.text, toolCalls.length)) {
+    const ending = finishReason === undefined ? "" : ` It ended with "${excerpt(String(finishReason), redact)}".`;
+    const message = `The reply was cut off.${ending}`;
+    return { kind: "unanswered", code: "model_unavailable", message, retryable: true };
   }
-  return { kind: "ok", value: reply };
+  return { kind: "ok", value: toolCalls.length > 0 ? { ...reply, toolCalls } : reply };
+}
+
+/** A stream that is closed politely halfway looks just like a whole one, but for its finish reason. */
+function isWhole(finishReason: string | undefined, text: string, callCount: number): boolean {
+  if (finishReason === undefined) return false;
+  if (callCount > 0) return CALLS_ARE_WHOLE.test(finishReason);
+  return !BROKEN_OFF.test(finishReason) && (finishReason !== "tool_calls" || text !== "");
 }

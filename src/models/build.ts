@@ -24,10 +24,12 @@ function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret
     baseUrl: config.baseUrl ?? DEFAULT_BASE_URLS[provider === "openai" ? "openai" : "ollama"],
     apiKey: Object.hasOwn(config, "apiKey") ? readSecret(config.apiKey, `${place}.apiKey`) : inheritedKey || undefined,
     maxReplyBytes: limits.maxResultBytes,
+    maxJsonDepth: limits.maxJsonDepth,
   };
   return {
     key,
     id: config.model,
+    provider,
     tenants: config.tenants?.map(foldName),
     timeoutMs: config.timeout === undefined ? undefined : durationMs(config.timeout),
     async complete(request, options) {
@@ -35,10 +37,15 @@ function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret
         const message = `The model "${key}" has no API key. Set OPENAI_API_KEY, or ${place}.apiKey.`;
         return { kind: "unsent", code: "model_not_configured", message, retryable: false };
       }
-      const { messages, outputSchema, temperature = config.temperature, maxTokens = config.maxTokens } = request;
-      const askOnce: Ask = (question) => ask(endpoint, { ...question, temperature, maxTokens }, options);
+      const { messages, outputSchema, tools = [], toolChoice } = request;
+      const { temperature = config.temperature, maxTokens = config.maxTokens } = request;
+      const settings = { tools, toolChoice, temperature, maxTokens };
+      const askOnce: Ask = (question) => ask(endpoint, { ...question, ...settings }, options);
       if (outputSchema === undefined) return askOnce({ messages });
-      return askForJson(askOnce, messages, outputSchema, { mode: config.structuredOutput, limits });
+      const hasTools = tools.length > 0;
+      // Other servers refuse a format beside tools, or hold the model to it so that it can never call one.
+      const mode = hasTools && provider !== "openai" ? "prompt" : config.structuredOutput;
+      return askForJson(askOnce, messages, outputSchema, { mode, limits, hasTools });
     },
   };
 }

@@ -4,7 +4,11 @@ import type { CallFailure } from "../engine/ports/calls.ts";
 import { causeChain } from "../tools/errors.ts";
 import { retryAfterMs } from "../tools/http/retry-after.ts";
 
-export class ReplyTooLargeError extends Error {}
+export class ReplyTooLargeError extends Error {
+  constructor(message = "The reply is too large (limit maxResultBytes). Set maxTokens.") {
+    super(message);
+  }
+}
 
 /** A failure that asking again in the same way would not mend. */
 export function finalFailure(code: string, message: string): CallFailure {
@@ -15,9 +19,8 @@ export function finalFailure(code: string, message: string): CallFailure {
 export function modelFailure(error: unknown, signal: AbortSignal, redact: Redact): CallFailure {
   if (signal.aborted) return { kind: "unanswered", code: "aborted", message: "The call was stopped.", retryable: true };
   const causes = causeChain(error);
-  if (causes.some((cause) => cause instanceof ReplyTooLargeError)) {
-    return finalFailure("model_reply_too_large", "The reply is too large (limit maxResultBytes). Set maxTokens.");
-  }
+  const tooLarge = causes.find((cause) => cause instanceof ReplyTooLargeError);
+  if (tooLarge) return finalFailure("model_reply_too_large", messageOf(tooLarge));
   // LangChain appends a link to its own manual, which does not apply here.
   const said = excerpt(messageOf(error).replace(/Troubleshooting URL: \S+/, ""), redact);
   const { status, headers } = causes.find((cause) => typeof cause.status === "number") ?? {};

@@ -21,7 +21,7 @@ export function endpointFetch({ apiKey, maxReplyBytes }: Endpoint): typeof fetch
     const bounded = new TransformStream<Uint8Array, Uint8Array>({
       transform(chunk, controller) {
         left -= chunk.length;
-        if (left < 0) throw new ReplyTooLargeError("The response is too large.");
+        if (left < 0) throw new ReplyTooLargeError();
         controller.enqueue(chunk);
       },
     });

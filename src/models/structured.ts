@@ -13,21 +13,22 @@ const MAX_ASKS = 3;
 
 type Mode = ParsedModel["structuredOutput"];
 
-/** Asks for JSON that fits a schema. A reply that does not is sent back with its fault. */
+/** Asks for JSON that fits a schema. A reply that does not is sent back with its fault, unless it proposes calls. */
 export async function askForJson(
   ask: Ask,
   messages: ChatMessage[],
   schema: JsonSchema,
-  { mode, limits }: { mode: Mode; limits: Limits },
+  { mode, limits, hasTools }: { mode: Mode; limits: Limits; hasTools: boolean },
 ): Promise<CallResult<ModelReply>> {
   const check = compileSchema(schema, { defaults: true });
-  const conversation = withInstruction(messages, schema);
+  const conversation = withInstruction(messages, schema, hasTools);
   let usage: ModelReply["usage"] = null;
   for (let asked = 1; ; asked++) {
     const result = await ask({ messages: conversation, format: responseFormat(schema, mode) });
     if (result.kind !== "ok") return result;
     const reply = result.value;
     usage = addUsage(usage, reply.usage);
+    if (reply.toolCalls) return { kind: "ok", value: { ...reply, usage, asked } };
     const output = readOutput(reply.text, check, limits.maxJsonDepth);
     if (output.ok) return { kind: "ok", value: { ...reply, output: output.value, usage, asked } };
     if (asked === MAX_ASKS) {
@@ -45,8 +46,9 @@ export async function askForJson(
 }
 
 /** Many servers enforce `response_format` without showing it to the model, or ignore it, so the prompt says it too. */
-function withInstruction(messages: ChatMessage[], schema: JsonSchema): ChatMessage[] {
-  const instruction = `Reply with only JSON that fits this JSON Schema:\n${JSON.stringify(schema)}`;
+function withInstruction(messages: ChatMessage[], schema: JsonSchema, hasTools: boolean): ChatMessage[] {
+  const lead = hasTools ? "Call tools as you need them. When you give your final answer, reply" : "Reply";
+  const instruction = `${lead} with only JSON that fits this JSON Schema:\n${JSON.stringify(schema)}`;
   const [first, ...rest] = messages;
   return first?.role === "system"
     ? [{ role: "system", content: `${first.content}\n\n${instruction}` }, ...rest]

@@ -31,6 +31,7 @@ export function assembleTool(spec: ToolSpec, limits: Limits, caller: (scope: Typ
     approval: compileRules(spec.approval, scope, `${place}.approval`),
     idempotent: spec.idempotent ?? false,
     writes: spec.writes,
+    returnDirect: spec.returnDirect,
     tenants: spec.tenants?.map(foldName),
     timeoutMs: spec.timeout === undefined ? undefined : durationMs(spec.timeout),
     async call(args, context) {

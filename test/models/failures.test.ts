@@ -3,13 +3,7 @@ import { expect, test, vi } from "vitest";
 import { setEnv } from "../config/support.ts";
 import { sendJson, startPeer } from "../support/http-peer.ts";
 import { startModelServer } from "../support/model-server.ts";
-import { complete } from "./support.ts";
-
-const event = (delta, finish_reason = null) =>
-  `data: ${JSON.stringify({ choices: [{ index: 0, delta, finish_reason }] })}\n\n`;
-const stream = (response) => response.writeHead(200, { "content-type": "text/event-stream" });
-const modelAt = (peer, rest) => ({ provider: "openai_compatible", model: "m", baseUrl: peer.url, ...rest });
-const answering = (text) => startPeer((_request, response) => stream(response).end(text));
+import { answering, complete, event, modelAt, stream } from "./support.ts";
 
 test.each([
   [400, "model_rejected", false],

@@ -1,12 +1,14 @@
 import { LLMock } from "@copilotkit/aimock";
 import { onTestFinished } from "vitest";
 
+const asText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+
 /**
  * An OpenAI-protocol server on loopback that stops with the test. `model` is a config entry that points at it.
  *
  * @example
  * const server = await startModelServer();
- * server.reply({ risk: "low" });
+ * server.reply({ calls: [{ name: "lookup", args: { id: 7 } }] }, { risk: "low" });
  * await createEngine({ db, models: { default: server.model } });
  */
 export async function startModelServer() {
@@ -14,6 +16,7 @@ export async function startModelServer() {
   await mock.start();
   onTestFinished(() => mock.stop());
   let scripted = 0;
+  let proposed = 0;
   const requests = () => mock.getRequests().map((entry) => entry.body);
 
   /** Scripts the next unscripted request with an aimock response. The last one scripted also answers any later ones. */
@@ -26,13 +29,23 @@ export async function startModelServer() {
     });
   }
 
+  function proposal({ calls, content }) {
+    const toolCalls = calls.map(({ id = `call_${++proposed}`, name, args = {} }) => {
+      return { id, name, arguments: asText(args) };
+    });
+    return content === undefined ? { toolCalls } : { content, toolCalls };
+  }
+
   return {
     mock,
     model: { provider: "openai_compatible", baseUrl: `${mock.url}/v1`, model: "test-model" } as const,
     respond,
-    /** Scripts replies in order. Anything but a string is sent as JSON. */
+    /**
+     * Scripts replies in order. `{ calls: [{ id?, name, args? }], content? }` proposes tool calls: ids count up from
+     * `call_1`, and `args` that are a string are sent as they are. Anything else but a string is sent as JSON.
+     */
     reply(...replies) {
-      for (const reply of replies) respond({ content: typeof reply === "string" ? reply : JSON.stringify(reply) });
+      for (const reply of replies) respond(reply?.calls ? proposal(reply) : { content: asText(reply) });
     },
     /** The bodies of the requests so far. */
     requests,
