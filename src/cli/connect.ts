@@ -16,6 +16,7 @@ export interface Connection {
   /** How to wait for a run. Unless told, not at all when nothing is known to be working it. */
   waiting: WaitOptions;
   isLocalAdmin: boolean;
+  isRemote: boolean;
 }
 
 /** Runs a command against a server or, without a URL, directly on the database. A flag overrules any variable. */
@@ -38,7 +39,7 @@ export async function connect<T>(
     if (key === undefined) throw new UsageError("A server needs an API key. Give --key, or set COUNTERSIGN_KEY.");
     const api = createClient({ url, key });
     if (tenant !== undefined) refuseOtherTenant(await api.me(), tenant);
-    return use({ api, waiting: { wait: options.wait ?? DEFAULT_WAIT_SECONDS }, isLocalAdmin: false });
+    return use({ api, waiting: { wait: options.wait ?? DEFAULT_WAIT_SECONDS }, isLocalAdmin: false, isRemote: true });
   }
 
   const user = options.as ?? variable("AS");
@@ -50,7 +51,8 @@ export async function connect<T>(
     { ...needs, creates: needs.creates && isLocalAdmin },
     async (engine, { works, signal }) => {
       const api = engine.as({ ...(await identify(engine, { key, user, tenant })), credential: "cli" });
-      return use({ api, waiting: { wait: options.wait ?? (works ? DEFAULT_WAIT_SECONDS : 0), signal }, isLocalAdmin });
+      const waiting = { wait: options.wait ?? (works ? DEFAULT_WAIT_SECONDS : 0), signal };
+      return use({ api, waiting, isLocalAdmin, isRemote: false });
     },
   );
 }

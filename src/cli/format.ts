@@ -26,7 +26,9 @@ export function runLines(run: Run): string[] {
     ...facts([
       ["graph", `${run.graphId}, version ${run.graphVersion}`],
       ["requester", run.requester],
+      ["parent", run.parentId && `${run.parentId}, at ${run.parentNodeId}`],
       ["at", run.outcome === null && run.currentNodes.join(", ")],
+      ["breakpoint", run.breakpoints.map(({ when, nodeId }) => `${when} ${nodeId}`).join(", ")],
       ["outcome", run.outcome],
       ["output", run.output !== null && JSON.stringify(run.output)],
       ["error", run.error && `${run.error.code} at ${run.error.nodeId}: ${run.error.message}`],

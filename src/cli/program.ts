@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { VERSION } from "../server/version.ts";
 import {
   collect,
@@ -54,9 +54,13 @@ function addGraphCommands(program: Command): void {
     .summary("report every problem of graph files")
     .description("Check graph files against the config or, given --url or --db, against that deployment.")
     .action(lazy(() => import("./commands/validate.ts"), "validate"));
-  withTenant(withConfig(withJson(program.command("compile <file>"))))
-    .description("print the XState machine config of a graph file")
+  withTenant(withConfig(withJson(program.command("compile <file...>"))))
+    .description("print graph files as XState configs or Mermaid diagrams")
+    .addOption(new Option("--format <format>", "what to print").choices(["xstate", "mermaid"]).default("xstate"))
     .action(lazy(() => import("./commands/compile.ts"), "compile"));
+  withTenant(withConfig(withJson(program.command("explain <file...>"))))
+    .description("show which gates protect each sensitive tool, and who can approve")
+    .action(lazy(() => import("./commands/explain.ts"), "explain"));
   withConnection(program.command("publish <file...>"))
     .description("publish graph files as new versions")
     .action(lazy(() => import("./commands/publish.ts"), "publish"));
@@ -71,13 +75,16 @@ function addRunCommands(program: Command): void {
     .option("--graph-version <n>", "a version other than the current one", wholeNumber)
     .option("--thread <id>", "the thread that the run belongs to", text)
     .option("--idempotency-key <key>", "a repeat with the same key gives the first run", text)
+    .option("--pause-before <node>", "stop before this node until `runs continue`; repeatable", collect)
+    .option("--pause-after <node>", "stop after this node until `runs continue`; repeatable", collect)
     .action(lazy(load, "start"));
 
-  const runs = program.command("runs").description("list, show, cancel and retry runs");
+  const runs = program.command("runs").description("list, show and steer runs");
   withPaging(withConnection(runs.command("list", { isDefault: true })))
     .description("list runs, newest first")
     .option("--status <status>", "running, paused, completed, failed or cancelled")
     .option("--graph <id>", "only runs of this graph")
+    .option("--parent <run>", "only the children of this run", text)
     .option("--unresolved", "only runs with a call whose outcome is unknown")
     .action(lazy(load, "list"));
   withConnection(runs.command("show <run>")).description("show a run").action(lazy(load, "get"));
@@ -91,6 +98,15 @@ function addRunCommands(program: Command): void {
     .option("--result <json>", "what a call whose outcome is unknown returned; without it, the call did not happen")
     .option("--call <id>", "which unknown call is meant, if there are several", text)
     .action(lazy(load, "retry"));
+  withWait(withConnection(runs.command("signal <run> <name>")))
+    .description("send a run a signal")
+    .option("--payload <json>", "the payload: JSON, @FILE, or @- for standard input")
+    .option("--idempotency-key <key>", "a repeat with the same key counts once", text)
+    .action(lazy(load, "signal"));
+  withWait(withConnection(runs.command("continue <run>")))
+    .description("let a run go on from a breakpoint")
+    .option("--node <id>", "only from the breakpoint on this node", text)
+    .action(lazy(load, "continueRun"));
 }
 
 function addApprovalCommands(program: Command): void {

@@ -1,13 +1,32 @@
-import { compileGraph } from "../../config/check-graph.ts";
+import { machineConfig } from "../../graph/compile/states.ts";
+import { mermaidLines } from "../../graph/mermaid.ts";
+import type { Plan } from "../../graph/plan/types.ts";
 import { readConfig, tenantOf } from "../config.ts";
+import { readGraphs } from "../graph-files.ts";
+import { createPlanner } from "../graph-plans.ts";
 import type { ConfigOptions } from "../options.ts";
-import { type OutputOptions, print, printJson } from "../output.ts";
-import { readDocument } from "../read-input.ts";
+import { type OutputOptions, print, show } from "../output.ts";
 
-export async function compile(file: string, options: ConfigOptions & OutputOptions): Promise<void> {
+interface CompileOptions extends ConfigOptions, OutputOptions {
+  format: "xstate" | "mermaid";
+}
+
+/** Prints nothing unless every file is valid. */
+export async function compile(files: string[], options: CompileOptions): Promise<void> {
   const config = await readConfig(options);
-  const graph = await readDocument(file, config?.limits);
-  const machine = compileGraph(graph, config && { ...config, tenant: tenantOf(options) });
-  if (options.json) return printJson(machine.config);
-  for (const line of JSON.stringify(machine.config, null, 2).split("\n")) print(line);
+  const given = await readGraphs(files, config);
+  const { planOf } = await createPlanner(given, config, tenantOf(options));
+  const plans: Plan[] = [];
+  for (const file of given) plans.push(await planOf(file));
+
+  for (const plan of plans) {
+    if (plan !== plans[0] && !options.json) print("");
+    if (options.format === "mermaid") {
+      const lines = mermaidLines(plan);
+      show(options, { id: plan.graph.id, mermaid: lines.join("\n") }, lines);
+    } else {
+      const machine = machineConfig(plan);
+      show(options, machine, JSON.stringify(machine, null, 2).split("\n"));
+    }
+  }
 }

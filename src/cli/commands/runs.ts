@@ -14,24 +14,31 @@ interface StartOptions extends ConnectionOptions, WaitOption {
   graphVersion?: number;
   thread?: string;
   idempotencyKey?: string;
+  pauseBefore?: string[];
+  pauseAfter?: string[];
+}
+
+interface ListOptions extends ConnectionOptions, PageOptions {
+  status?: RunStatus;
+  graph?: string;
+  parent?: string;
+  unresolved?: boolean;
 }
 
 export async function start(graph: string, options: StartOptions): Promise<void> {
-  const { graphVersion: version, thread: threadId, idempotencyKey } = options;
+  const { graphVersion: version, thread: threadId, idempotencyKey, pauseBefore, pauseAfter } = options;
   const input = await readValue<JsonObject>("--input", options.input);
   const context = await readValue<JsonObject>("--context", options.context);
   await connect(options, { creates: true, graphs: true, calls: true }, async ({ api, waiting }) => {
-    const run = await api.runs.start({ graph, version, input, context, threadId }, { ...waiting, idempotencyKey });
-    await showRun(api, run, options);
-    if (run.status === "failed") process.exitCode = 1;
+    const request = { graph, version, input, context, threadId, pauseBefore, pauseAfter };
+    await showProgress(api, await api.runs.start(request, { ...waiting, idempotencyKey }), options);
   });
 }
 
-export async function list(
-  options: ConnectionOptions & PageOptions & { status?: RunStatus; graph?: string; unresolved?: boolean },
-): Promise<void> {
-  const { status, graph, unresolved, limit, cursor } = options;
-  const page = await connect(options, {}, ({ api }) => api.runs.list({ status, graph, unresolved, limit, cursor }));
+export async function list(options: ListOptions): Promise<void> {
+  const { status, graph, parent: parentId, unresolved, limit, cursor } = options;
+  const query = { status, graph, parentId, unresolved, limit, cursor };
+  const page = await connect(options, {}, ({ api }) => api.runs.list(query));
   showPage(options, page, {
     RUN: (run) => run.id,
     GRAPH: (run) => `${run.graphId}@${run.graphVersion}`,
@@ -64,9 +71,28 @@ export async function retry(
 ): Promise<void> {
   const result = await readValue("--result", options.result);
   await connect(options, { calls: true }, async ({ api, waiting }) => {
-    const run = await api.runs.retry(id, { result, callId: options.call }, waiting);
-    await showRun(api, run, options);
-    if (run.status === "failed") process.exitCode = 1;
+    await showProgress(api, await api.runs.retry(id, { result, callId: options.call }, waiting), options);
+  });
+}
+
+export async function signal(
+  id: string,
+  name: string,
+  options: ConnectionOptions & WaitOption & { payload?: string; idempotencyKey?: string },
+): Promise<void> {
+  const { idempotencyKey } = options;
+  const payload = await readValue("--payload", options.payload);
+  await connect(options, { calls: true }, async ({ api, waiting }) => {
+    await showProgress(api, await api.runs.signal(id, name, payload, { ...waiting, idempotencyKey }), options);
+  });
+}
+
+export async function continueRun(
+  id: string,
+  options: ConnectionOptions & WaitOption & { node?: string },
+): Promise<void> {
+  await connect(options, { calls: true }, async ({ api, waiting }) => {
+    await showProgress(api, await api.runs.continue(id, { nodeId: options.node }, waiting), options);
   });
 }
 
@@ -77,6 +103,12 @@ async function* storedEvents(api: Api, id: string): AsyncGenerator<TraceEvent> {
     yield* page.items;
     cursor = page.next ?? undefined;
   } while (cursor);
+}
+
+/** For a command that moves a run on, and so fails if the run does. */
+async function showProgress(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
+  await showRun(api, run, options);
+  if (run.status === "failed") process.exitCode = 1;
 }
 
 /** People are also told which requests a paused run waits for, since deciding one takes its id. */
