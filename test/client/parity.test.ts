@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import type { Api } from "../../schemas/api.ts";
 import { CountersignError } from "../../src/client/index.ts";
+import { chain, field, node } from "../support/graphs.ts";
 import { GATED, START, serveEngine } from "../support/server.ts";
 
 /** Calls every method, and gives each result or refusal with its random parts numbered. */
@@ -60,6 +61,24 @@ async function scenario(door: "library" | "client") {
   await refused(admin.runs.watch("nope"));
   await keep(admin.runs.cancel((await admin.runs.start(START)).id));
   await keep(admin.runs.list({ status: "cancelled", unresolved: false }));
+
+  const signal = "ci:build.done";
+  const hold = node("hold", "wait", { signal, saveAs: "build" });
+  await admin.graphs.publish(chain("child", [field("build", "object")], hold));
+  await admin.graphs.publish(chain("parent", [], node("call", "subgraph", { graph: "child" })));
+  const parent = await keep(admin.runs.start({ graph: "parent", pauseBefore: ["call"], pauseAfter: ["call"] }));
+  await refused(manager.runs.continue(parent.id));
+  await refused(admin.runs.continue(parent.id, { nodeId: "done" }));
+  await keep(admin.runs.continue(parent.id, { nodeId: "call" }, { wait: 10 }));
+  const [child] = (await keep(admin.runs.list({ parentId: parent.id }))).items;
+  await refused(manager.runs.signal(child.id, signal));
+  await refused(admin.runs.signal(child.id, "other/name?"));
+  await refused(admin.runs.signal(child.id, signal, "not an object"));
+  await keep(admin.runs.signal(child.id, signal, { ok: true }, { idempotencyKey: "s1", wait: 10 }));
+  await keep(admin.runs.signal(child.id, signal, { ok: true }, { idempotencyKey: "s1" }));
+  await refused(admin.runs.signal(child.id, signal, { ok: false }, { idempotencyKey: "s1" }));
+  await refused(admin.runs.signal(child.id, signal));
+  expect(await keep(admin.runs.continue(parent.id))).toMatchObject({ status: "completed" });
 
   const user = "Zoë / R&D 100%2F?#";
   await keep(admin.users.create({ id: user, roles: ["Auditor"] }));

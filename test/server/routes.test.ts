@@ -2,6 +2,7 @@ import { Validator } from "@seriousme/openapi-schema-validator";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect, test } from "vitest";
 import { ROUTES } from "../../src/server/routes/index.ts";
+import { chain, node } from "../support/graphs.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
@@ -13,6 +14,9 @@ async function populated() {
   await failed.approve();
   await server.engine.settle();
   const { run, request } = await pausedRun();
+  await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
+  const waiting = await setup.runs.start({ graph: "north-wait" });
+  const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
   const { keyId } = await signUp("north-user", []);
   await setup.drafts.save("north-draft", { graph: GATED });
 
@@ -37,6 +41,8 @@ async function populated() {
     "runs.snapshot": { id: run.id },
     "runs.events": { id: run.id },
     "runs.retry": { id: failed.run.id, body: {} },
+    "runs.signal": { id: waiting.id, body: { from: "test" } },
+    "runs.continue": { id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { id: (await pausedRun()).run.id },
     "users.list": {},
     "users.create": { body: { id: "new-user", roles: [] } },
@@ -50,7 +56,7 @@ async function populated() {
   const walk = Object.entries(requests).flatMap(([name, { id = "", body }]) =>
     ROUTES.filter(({ operation }) => operation === name).map((route) => ({
       route,
-      path: route.path.replace("{id}", id).replace("{n}", "1"),
+      path: route.path.replace("{id}", id).replace("{n}", "1").replace("{name}", "go"),
       init: { method: route.method, body: JSON.stringify(body) },
     })),
   );
