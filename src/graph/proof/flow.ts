@@ -17,6 +17,8 @@ export type Act =
   | { kind: "enter"; node: PlannedNode }
   /** The node has been waiting, so other lanes may have done anything meanwhile. */
   | { kind: "resume"; node: PlannedNode }
+  /** The node writes, and goes on working. */
+  | { kind: "work"; node: PlannedNode }
   | { kind: "finish"; node: PlannedNode; outcome: string }
   | { kind: "route"; edge: PlannedEdge }
   /** Lanes are about to be followed: none has ended yet, and any may be the last. */
@@ -61,6 +63,7 @@ export class Flow {
     else if (mode === "sequence") for (const start of node.initial) this.#move(inside, this.before(start), []);
     else if (node.boundary === "end") this.#addEnd(node, inside);
     else {
+      if (node.writesMeanwhile) this.#move(inside, inside, [...afterWaiting(node), { kind: "work", node }]);
       for (const { name: outcome } of node.outcomes) {
         this.#move(inside, this.#after(node, outcome), [...afterWaiting(node), { kind: "finish", node, outcome }]);
       }

@@ -24,6 +24,10 @@ export function semanticsOf({ space, joins }: Model, { grants, values, isSummari
         return grants.enter(act.node);
       case "resume":
         return grants.resume(act.node);
+      case "work": {
+        const writes = act.node.writesMeanwhile ?? [];
+        return [...writes.flatMap((write) => values.write(write)), ...grants.finish(act.node, "", writes)];
+      }
       case "finish": {
         const writes = act.node.outcomes.find(({ name }) => name === act.outcome)?.writes ?? [];
         return [...writes.flatMap((write) => values.write(write)), ...grants.finish(act.node, act.outcome, writes)];
