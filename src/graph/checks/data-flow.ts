@@ -54,10 +54,11 @@ function afterWrite(name: string, writers: PlannedNode[], paths: Paths): (reader
   const informed = paths.forward(writers.flatMap((writer) => paths.next(writer)));
   const rivals = new Rivals(writers);
   return ({ node, edge }) => {
-    const own = node.outcomes.find((outcome) => outcome.name === edge?.outcome)?.writes;
+    const onOutcome = node.outcomes.find((outcome) => outcome.name === edge?.outcome)?.writes ?? [];
+    const own = [...onOutcome, ...(node.writesMeanwhile ?? [])];
     // A container's edges are tried once its children have run.
     const place = edge && node.children.length > 0 ? edge.target : node;
-    return informed.has(place) || rivals.of(node) !== undefined || !!own?.some(({ field }) => field === name);
+    return informed.has(place) || rivals.of(node) !== undefined || own.some(({ field }) => field === name);
   };
 }
 
