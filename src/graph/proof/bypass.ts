@@ -2,12 +2,11 @@ import type { JsonObject } from "../../../schemas/json.ts";
 import type { ApprovalRule } from "../../nodes/catalog.ts";
 import type { PlannedNode } from "../plan/types.ts";
 import { floorAtoms, type SensitiveCall } from "./floor.ts";
-import type { Move } from "./flow.ts";
 import { Grants } from "./grants.ts";
 import type { Model } from "./model.ts";
-import { type Lane, Rivals } from "./rivals.ts";
-import { findRun, type Question, type Run } from "./search.ts";
-import { semanticsOf } from "./semantics.ts";
+import type { Move } from "./moves.ts";
+import type { Question, Run } from "./search.ts";
+import { semanticsOf, type View } from "./semantics.ts";
 import { NOTHING } from "./sets.ts";
 import { type Shortfall, shortfallsOf } from "./shortfalls.ts";
 import type { Quantity } from "./space.ts";
@@ -23,53 +22,86 @@ export interface Bypass {
 }
 
 /**
- * Finds the shortest run that makes a call without its approvals, if there is one.
+ * Looks for a run that makes one call without its approvals.
  *
- * It begins with a rough view, which follows only the fields that the tool's rules test and only the lanes that can
- * touch those or the grants. A rough view has all real runs and more, so finding nothing in it is a proof. A run that
- * it finds is replayed with every field. If that fails, the fields that stopped it are followed too, and so on.
+ * It begins with a rough view of the graph, which has all real runs and more, so finding nothing there is a proof. A
+ * run that it does find is replayed in full detail. If that fails, the view is given the detail that it lacked.
  */
-export function findBypass(model: Model, call: SensitiveCall): Bypass | undefined {
-  const { space } = model;
-  const { sets } = space;
-  const grants = new Grants(model, call);
-  const shortfalls = shortfallsOf(model, call);
-  const unapproved = shortfalls.reduce((union, { set }) => sets.or(union, set), NOTHING);
-  const goal = { point: model.flow.before(call.node), set: sets.and(unapproved, model.joins.lastAround(call.node)) };
-  const questionOf = (quantities: Quantity[], isSummarised: (lane: Lane) => boolean): Question => {
-    const values = new Values(model, new Set(quantities));
-    const start = { point: model.start, set: sets.and(grants.none(), values.initial()) };
-    return { sets, start, goal, stepsOf: semanticsOf(model, { grants, values, isSummarised }) };
-  };
+export class BypassFinder {
+  readonly #model: Model;
+  readonly #call: SensitiveCall;
+  readonly #grants: Grants;
+  readonly #shortfalls: Shortfall[];
+  /** The quantities that the tool's rules test. */
+  readonly #decisive: Quantity[];
+  #view: View;
 
-  const decisive = space.quantitiesIn(floorAtoms(call));
-  const followed = new Set(decisive);
-  for (let everyLane = false; ; ) {
-    const writers = [...followed].flatMap(({ field }) => model.writers(field));
-    sets.spend(writers.length);
-    const busy = [grants.spoilers, new Rivals(writers)];
-    const isSummarised = (lane: Lane): boolean => !everyLane && !busy.some((nodes) => nodes.areIn(lane));
-    const run = findRun(questionOf([...followed], isSummarised));
-    if (!run) return undefined;
+  constructor(model: Model, call: SensitiveCall) {
+    this.#model = model;
+    this.#call = call;
+    this.#grants = new Grants(model, call);
+    this.#shortfalls = shortfallsOf(model, call);
+    this.#decisive = model.space.quantitiesIn(floorAtoms(call));
+    this.#view = { quantities: new Set(this.#decisive), everyLane: false, earlierRounds: false };
+  }
 
-    const tested = testedAlong(model, run.moves);
-    const replayed = replay(questionOf([...decisive, ...tested], isSummarised), run.moves);
-    if (replayed.arrival === NOTHING) {
-      const isNew = (quantity: Quantity): boolean => !followed.has(quantity);
-      const blocking = testedAlong(model, replayed.moves.slice(-1)).filter(isNew);
-      const added = blocking.length > 0 ? blocking : tested.filter(isNew);
-      if (added.length === 0) throw new Error("The proof could not replay the run that it had found");
-      for (const quantity of added) followed.add(quantity);
-    } else if (run.moves.some(({ acts: [act] }) => act?.kind === "summarised" && act.is)) everyLane = true;
-    else {
-      const { rules, set } = shortfalls.find(({ set }) => sets.and(set, replayed.arrival) !== NOTHING) as Shortfall;
-      const entered = run.moves.flatMap(({ acts: [act] }) => (act?.kind === "enter" ? [act.node] : []));
-      return {
-        path: [...entered, call.node],
-        rules,
-        example: space.example(sets.and(set, replayed.arrival), decisive),
-      };
+  find(search: (question: Question) => Run | undefined): Bypass | undefined {
+    for (;;) {
+      const view = this.#view;
+      const run = search(this.#question(view));
+      if (!run) return undefined;
+      const tested = this.#testedAlong(run.moves);
+      const detailed = { ...view, quantities: new Set([...view.quantities, ...tested]), earlierRounds: true };
+      const replayed = replay(this.#question(detailed), run.moves);
+      if (replayed.arrival === NOTHING) this.#view = this.#refined(view, tested, replayed.moves);
+      else if (run.moves.some(summarisesLane)) this.#view = { ...view, everyLane: true };
+      else return this.#describe(replayed);
     }
+  }
+
+  #question(view: View): Question {
+    const model = this.#model;
+    const { sets } = model.space;
+    const { node } = this.#call;
+    const values = new Values(model, view.quantities);
+    const unapproved = this.#shortfalls.reduce((union, { set }) => sets.or(union, set), NOTHING);
+    return {
+      sets,
+      points: model.points,
+      stepsOf: semanticsOf(model, view, this.#grants, values),
+      start: { point: model.start, set: sets.and(this.#grants.none(), values.initial()) },
+      goal: { point: model.flow.before(node), set: sets.and(unapproved, model.joins.lastAround(node)) },
+    };
+  }
+
+  /** Adds the quantities of the move that could not be made, or else all that the run tested, or else the grants. */
+  #refined(view: View, tested: Quantity[], made: Move[]): View {
+    const added = [this.#testedAlong(made.slice(-1)), tested].find((some) =>
+      some.some((quantity) => !view.quantities.has(quantity)),
+    );
+    if (added) return { ...view, quantities: new Set([...view.quantities, ...added]) };
+    if (view.earlierRounds) throw new Error("The proof could not replay the run that it had found");
+    return { ...view, earlierRounds: true };
+  }
+
+  /** The quantities that decide whether these moves can be made. */
+  #testedAlong(moves: Move[]): Quantity[] {
+    const tested = moves.flatMap(({ acts: [act] }) => {
+      if (act?.kind !== "route") return [];
+      const siblings = act.edge.source.edges.get(act.edge.outcome) ?? [];
+      return siblings.slice(0, siblings.indexOf(act.edge) + 1).flatMap((edge) => this.#model.testedBy(edge));
+    });
+    this.#model.space.sets.spend(moves.length + tested.length);
+    return [...new Set(tested)];
+  }
+
+  #describe({ moves, arrival }: Run): Bypass {
+    const { space } = this.#model;
+    const lacks = ({ set }: Shortfall): boolean => space.sets.and(set, arrival) !== NOTHING;
+    const { rules, set } = this.#shortfalls.find(lacks) as Shortfall;
+    const entered = moves.flatMap(({ acts: [act] }) => (act?.kind === "enter" ? [act.node] : []));
+    const example = space.example(space.sets.and(set, arrival), this.#decisive);
+    return { path: [...entered, this.#call.node], rules, example };
   }
 }
 
@@ -83,13 +115,6 @@ function replay({ sets, start, goal, stepsOf }: Question, moves: Move[]): Run {
   return { moves, arrival: sets.and(set, goal.set) };
 }
 
-/** The quantities that decide whether these moves can be made. */
-function testedAlong(model: Model, moves: Move[]): Quantity[] {
-  const tested = moves.flatMap(({ acts: [act] }) => {
-    if (act?.kind !== "route") return [];
-    const siblings = act.edge.source.edges.get(act.edge.outcome) ?? [];
-    return siblings.slice(0, siblings.indexOf(act.edge) + 1).flatMap((edge) => model.testedBy(edge));
-  });
-  model.space.sets.spend(moves.length + tested.length);
-  return [...new Set(tested)];
+function summarisesLane({ acts: [act] }: Move): boolean {
+  return act?.kind === "summarised" && act.is;
 }

@@ -2,7 +2,7 @@ import type { JsonObject } from "../../../schemas/json.ts";
 import type { Formula } from "../../expressions/types.ts";
 import type { PlannedEdge } from "../plan/types.ts";
 import type { StateModel } from "../state/model.ts";
-import { NOTHING, withinBudget } from "./sets.ts";
+import { NOTHING } from "./sets.ts";
 import { atomsOf, type Quantity, Space, UNKNOWN } from "./space.ts";
 
 const BUDGET_PER_GRAPH = 5_000_000;
@@ -29,9 +29,10 @@ export class Coverage {
     const operands = edges.map((edge): Formula => edge.condition?.formula ?? { kind: "constant", value: true });
     const anyHolds: Formula = { kind: "or", operands };
     const space = new Space(this.#state, atomsOf(anyHolds));
-    const answer = withinBudget(space.sets, BUDGET_PER_OUTCOME, () => findGap(space, anyHolds, edges.length));
-    this.#budget -= BUDGET_PER_OUTCOME - space.sets.budget;
-    return answer ? answer.value : undecided;
+    const budget = { left: BUDGET_PER_OUTCOME };
+    const answer = space.sets.within(budget, () => ({ gap: findGap(space, anyHolds, edges.length) }));
+    this.#budget -= BUDGET_PER_OUTCOME - budget.left;
+    return answer ? answer.gap : undecided;
   }
 }
 

@@ -1,34 +1,7 @@
 import { ancestors, errorHandler, isLane, isWithin } from "../plan/tree.ts";
-import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
+import type { Plan, PlannedNode } from "../plan/types.ts";
+import type { Act, Point } from "./moves.ts";
 import { type Lane, lanesOf } from "./rivals.ts";
-
-/** A place between two things that a run does. */
-export interface Point {
-  arrivals: Move[];
-}
-
-export interface Move {
-  from: Point;
-  to: Point;
-  acts: Act[];
-}
-
-export type Act =
-  | { kind: "enter"; node: PlannedNode }
-  /** The node has been waiting, so other lanes may have done anything meanwhile. */
-  | { kind: "resume"; node: PlannedNode }
-  | { kind: "finish"; node: PlannedNode; outcome: string }
-  | { kind: "route"; edge: PlannedEdge }
-  /** Lanes are about to be followed: none has ended yet, and any may be the last. */
-  | { kind: "fork"; node: PlannedNode }
-  /** A lane's turn begins. */
-  | { kind: "follow"; lane: Lane }
-  /** Only if an earlier lane is followed node by node, or is instead taken as a whole. */
-  | { kind: "summarised"; lane: Lane; is: boolean }
-  /** Only if this lane is, or is not, the last. */
-  | { kind: "last"; lane: Lane; is: boolean }
-  /** A lane ends, and that does, or does not, decide the join. */
-  | { kind: "end"; lane: Lane; succeeds: boolean; decides: boolean };
 
 /**
  * All the ways in which a run can move, as a sequential program.
@@ -102,16 +75,20 @@ export class Flow {
 
   #addLanes(node: PlannedNode, inside: Point): void {
     const [outer] = lanesOf(node);
-    let turn = this.#point(node, "forked");
-    this.#move(inside, turn, [{ kind: "fork", node }]);
+    let previous = this.#point(node, "forked");
+    this.#move(inside, previous, [{ kind: "fork", node }]);
     for (const lane of node.children as Lane[]) {
-      const [stopped, next] = [this.#point(lane, "stopped"), this.#point(lane, "turn over")];
+      const turn = this.#point(lane, "turn");
+      const stopped = this.#point(lane, "stopped");
+      const next = this.#point(lane, "turn over");
       const earlier = (summarised: boolean): Act[] => [
         { kind: "summarised", lane, is: summarised },
         { kind: "last", lane, is: false },
       ];
-      this.#move(turn, next, []);
+      this.#move(previous, turn, [{ kind: "turn", lane }]);
+      // Following comes first, so that `pointsFrom` puts each lane between its turn and the next.
       this.#move(turn, this.before(lane), [...earlier(false), { kind: "follow", lane }]);
+      this.#move(turn, next, [{ kind: "skip", lane }]);
       this.#move(stopped, next, earlier(false));
       if (outer) this.#move(stopped, this.#point(outer, "stopped"), []);
       for (const succeeds of [true, false].filter((value) => lane.children.some((end) => end.succeeds === value))) {
@@ -119,10 +96,10 @@ export class Flow {
         this.#move(this.#ended(lane, succeeds), next, [...earlier(false), end]);
         this.#move(turn, next, [...earlier(true), end]);
       }
-      turn = next;
+      previous = next;
     }
     for (const lane of node.children as Lane[]) {
-      this.#move(turn, this.before(lane), [
+      this.#move(previous, this.before(lane), [
         { kind: "last", lane, is: true },
         { kind: "follow", lane },
       ]);
@@ -155,13 +132,15 @@ export class Flow {
 
   #point(node: PlannedNode, place: string): Point {
     const places = this.#points.get(node) ?? new Map<string, Point>();
-    const point = places.get(place) ?? { arrivals: [] };
+    const point = places.get(place) ?? { arrivals: [], departures: [], isReachable: false };
     this.#points.set(node, places.set(place, point));
     return point;
   }
 
   #move(from: Point, to: Point, acts: Act[]): void {
-    to.arrivals.push({ from, to, acts });
+    const move = { from, to, acts };
+    from.departures.push(move);
+    to.arrivals.push(move);
   }
 }
 

@@ -19,15 +19,17 @@ export class Grants {
   readonly #call: SensitiveCall;
   readonly #reads: Set<string>;
   readonly #gates: Rivals;
+  readonly #writers: Rivals;
 
   constructor(model: Model, call: SensitiveCall) {
     this.#model = model;
     this.#sets = model.space.sets;
     this.#call = call;
     this.#reads = new Set(argumentReads(call.node));
-    const spoilers = [call.node, ...call.gates].concat(...[...this.#reads].map((field) => model.writers(field)));
-    this.#sets.spend(spoilers.length);
-    this.spoilers = new Rivals(spoilers);
+    const writers = [...this.#reads].flatMap((field) => model.writers(field));
+    this.#sets.spend(call.gates.length + writers.length);
+    this.spoilers = new Rivals([call.node, ...call.gates, ...writers]);
+    this.#writers = new Rivals(writers);
     this.#gates = new Rivals(call.gates);
   }
 
@@ -46,20 +48,27 @@ export class Grants {
     if (!node.gate || !this.#call.gates.includes(node)) return spoilt;
     if (outcome !== node.outcomes[0]?.name) return [...spoilt, ...this.#spoil(node, REVOKED)];
     // If another lane changed the arguments while the request was open, the approval was of other values.
-    const outdated = this.#threatenedLanes(node).reduce(
-      (set, lane) => this.#sets.or(set, this.#sets.is(this.#model.harm(lane.parent).byOthers, REWRITTEN)),
-      NOTHING,
-    );
+    const outdated = lanesOf(node)
+      .filter((lane) => this.#writers.beside(lane))
+      .reduce(
+        (set, lane) => this.#sets.or(set, this.#sets.is(this.#model.harm(lane.parent).byOthers, REWRITTEN)),
+        NOTHING,
+      );
     return [...spoilt, assign(this.#model.grant(node), 1), when(this.#sets, outdated, this.#revoke([node]))];
   }
 
   /** What lanes followed earlier did could just as well have happened now, to the grants that this lane has given. */
   resume(node: PlannedNode): Step[] {
     return this.#threatenedLanes(node).map((lane) => {
-      this.#sets.spend(this.#call.gates.length);
       const harmed = this.#sets.where(this.#model.harm(lane.parent).byOthers, (level) => level !== CALM);
-      return when(this.#sets, harmed, this.#revoke(this.#call.gates.filter((gate) => lanesOf(gate).includes(lane))));
+      return when(this.#sets, harmed, this.revokeGivenIn(lane));
     });
+  }
+
+  revokeGivenIn(lane: Lane): Step[] {
+    if (!this.#gates.areIn(lane)) return [];
+    this.#sets.spend(this.#call.gates.length);
+    return this.#revoke(this.#call.gates.filter((gate) => lanesOf(gate).includes(lane)));
   }
 
   fork(container: PlannedNode): Step {

@@ -1,5 +1,5 @@
 import type { PlannedNode } from "../plan/types.ts";
-import type { Act } from "./flow.ts";
+import type { Act } from "./moves.ts";
 import { type Lane, lanesOf } from "./rivals.ts";
 import { EVERYTHING, type Sets, type ValueSet, type Variable } from "./sets.ts";
 import type { Space } from "./space.ts";
@@ -19,17 +19,17 @@ export class Joins {
   readonly #joins = new Map<PlannedNode, Join>();
   readonly #isLast = new Map<Lane, ValueSet>();
 
-  constructor(space: Space, nodes: PlannedNode[]) {
-    this.#sets = space.sets;
-    for (const node of nodes) {
-      if (node.work.mode !== "lanes") continue;
-      const [lanes, needed] = [node.children.length, node.work.needed];
-      this.#joins.set(node, {
-        last: space.newVariable(Math.max(1, lanes)),
-        successes: space.newVariable(Math.max(1, needed)),
-        failures: space.newVariable(lanes - needed + 1),
-      });
-    }
+  constructor(sets: Sets) {
+    this.#sets = sets;
+  }
+
+  add(container: PlannedNode, needed: number, space: Space): void {
+    const lanes = container.children.length;
+    this.#joins.set(container, {
+      last: space.newVariable(Math.max(1, lanes)),
+      successes: space.newVariable(Math.max(1, needed)),
+      failures: space.newVariable(lanes - needed + 1),
+    });
   }
 
   fork(container: PlannedNode): Step[] {
@@ -47,6 +47,16 @@ export class Joins {
   /** The states in which every lane around the node is the last of its container. */
   lastAround(node: PlannedNode): ValueSet {
     return lanesOf(node).reduce((set, lane) => this.#sets.and(set, this.last(lane, true)), EVERYTHING);
+  }
+
+  /** True of every run when a lane's turn begins. Saying so keeps the search from counts that cannot occur. */
+  turn(lane: Lane): Step {
+    const sets = this.#sets;
+    const { last, successes } = this.#join(lane.parent);
+    const index = lane.parent.children.indexOf(lane);
+    const isLastToCome = sets.where(last, (value) => value >= index);
+    const atMost = (count: number): ValueSet => sets.where(successes, (value) => value <= count);
+    return only(sets.or(atMost(index - 1), sets.and(isLastToCome, atMost(index))));
   }
 
   end({ lane, succeeds, decides }: Extract<Act, { kind: "end" }>): Step {

@@ -1,8 +1,9 @@
 import { outgoing, writersByField } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
 import { floorAtoms, type SensitiveCall } from "./floor.ts";
-import { Flow, type Point } from "./flow.ts";
+import { Flow } from "./flow.ts";
 import { Joins } from "./joins.ts";
+import { type Point, pointsFrom } from "./moves.ts";
 import { Rivals } from "./rivals.ts";
 import type { Variable } from "./sets.ts";
 import { type Atom, atomsOf, type Quantity, Space } from "./space.ts";
@@ -21,9 +22,10 @@ export class Model {
   readonly space: Space;
   readonly flow: Flow;
   readonly start: Point;
+  readonly points: Point[];
   readonly joins: Joins;
-  readonly #harms: Map<PlannedNode, Harm>;
-  readonly #grants: Map<PlannedNode, Variable>;
+  readonly #harms = new Map<PlannedNode, Harm>();
+  readonly #grants = new Map<PlannedNode, Variable>();
   readonly #writers: Map<string, PlannedNode[]>;
   readonly #rivalWriters: Map<string, Rivals>;
   readonly #tested = new Map<PlannedEdge, Quantity[]>();
@@ -33,14 +35,19 @@ export class Model {
     // A diagram is cheapest to extend at its top, and a replay meets the conditions roughly in the author's order.
     const tested = nodes.flatMap(outgoing).flatMap(atomsOfEdge).reverse();
     const space = new Space(plan.state, [...calls.flatMap(floorAtoms), ...tested]);
-    const harm = (): Harm => ({ soFar: space.newVariable(3), byOthers: space.newVariable(3) });
     this.plan = plan;
     this.space = space;
     this.flow = new Flow(plan);
     this.start = this.flow.before(start);
-    this.joins = new Joins(space, nodes);
-    this.#harms = new Map(nodes.filter(({ work }) => work.mode === "lanes").map((node) => [node, harm()]));
-    this.#grants = new Map(nodes.filter((node) => node.gate).map((gate) => [gate, space.newVariable(2)]));
+    this.points = pointsFrom(this.start);
+    this.joins = new Joins(space.sets);
+    // The search goes backwards through the lanes, so in this order it always works near the top of its diagrams.
+    for (const node of plan.top.flatMap(lastFirst)) {
+      if (node.gate) this.#grants.set(node, space.newVariable(2));
+      if (node.work.mode !== "lanes") continue;
+      this.joins.add(node, node.work.needed, space);
+      this.#harms.set(node, { soFar: space.newVariable(3), byOthers: space.newVariable(3) });
+    }
     this.#writers = writersByField(plan);
     this.#rivalWriters = new Map([...this.#writers].map(([field, writers]) => [field, new Rivals(writers)]));
   }
@@ -69,6 +76,10 @@ export class Model {
     this.#tested.set(edge, tested);
     return tested;
   }
+}
+
+function lastFirst(node: PlannedNode): PlannedNode[] {
+  return [node, ...node.children.toReversed().flatMap(lastFirst)];
 }
 
 function atomsOfEdge({ condition }: PlannedEdge): Atom[] {

@@ -1,16 +1,16 @@
 import type { Catalog } from "../../nodes/catalog.ts";
-import { nodeError } from "../plan/diagnostics.ts";
 import { UNREADABLE_CONDITION } from "../plan/shape.ts";
 import { gatesByCall, outgoing } from "../plan/tree.ts";
 import type { Plan, PlannedNode, Report } from "../plan/types.ts";
-import { findBypass } from "./bypass.ts";
+import { BypassFinder } from "./bypass.ts";
 import type { SensitiveCall } from "./floor.ts";
 import { Model } from "./model.ts";
-import { refusal } from "./refusal.ts";
-import { withinBudget } from "./sets.ts";
+import { refusal, tooComplex } from "./refusal.ts";
+import { findAnyRun, findShortestRun } from "./search.ts";
 
-/** The work that one graph's proof may do: a few seconds. */
-const BUDGET = 15_000_000;
+/** The work that one graph may take to prove, and to shorten the paths in its refusals: a few seconds in all. */
+const PROVING_WORK = 15_000_000;
+const SHORTENING_WORK = 3_000_000;
 
 /** Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can. */
 export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): void {
@@ -18,15 +18,16 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): vo
   if (calls.length === 0 || !plan.start) return;
   const model = new Model(plan, plan.start, calls);
   const { sets } = model.space;
-  let budget = BUDGET;
+  const [proving, shortening] = [{ left: PROVING_WORK }, { left: SHORTENING_WORK }];
   for (const call of calls) {
-    const answer = withinBudget(sets, budget, () => findBypass(model, call));
-    budget = sets.budget;
-    if (!answer) {
-      const message = `The graph is too involved to prove that "${call.tool.name}" is approved before it runs.`;
-      const fix = "Put its gate directly before it, or move parts of the graph into subgraphs.";
-      report(nodeError(call.node, "proof_too_complex", `${message} ${fix}`));
-    } else if (answer.value && !answer.value.path.some(isMisread)) report(refusal(model, call, answer.value));
+    const answer = sets.within(proving, () => {
+      const finder = new BypassFinder(model, call);
+      return { finder, found: finder.find(findAnyRun) };
+    });
+    if (!answer) report(tooComplex(call));
+    if (!answer?.found) continue;
+    const bypass = sets.within(shortening, () => answer.finder.find(findShortestRun)) ?? answer.found;
+    if (!bypass.path.some(isMisread)) report(refusal(model, call, bypass));
   }
 }
 

@@ -28,6 +28,12 @@ export function refusal(model: Model, call: SensitiveCall, bypass: Bypass): Diag
   };
 }
 
+export function tooComplex({ node, tool }: SensitiveCall): Diagnostic {
+  const message = `The graph is too involved to prove that "${tool.name}" is approved before it runs.`;
+  const fix = "Put its gate directly before it, or move parts of the graph into subgraphs.";
+  return nodeError(node, "proof_too_complex", `${message} ${fix}`);
+}
+
 function advice(model: Model, { node: call, gates }: SensitiveCall, { path, rules, example }: Bypass): string {
   const before = path.slice(0, -1);
   const suits = (node: PlannedNode): boolean =>

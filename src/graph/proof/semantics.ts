@@ -1,23 +1,33 @@
-import type { Act, Move } from "./flow.ts";
 import type { Grants } from "./grants.ts";
 import type { Model } from "./model.ts";
-import type { Lane } from "./rivals.ts";
+import type { Act, Move } from "./moves.ts";
+import { type Lane, Rivals } from "./rivals.ts";
+import type { Quantity } from "./space.ts";
 import { IMPOSSIBLE, only, type Step } from "./steps.ts";
 import type { Values } from "./values.ts";
 
 /** What working out the steps of one act costs. */
 const ACT_COST = 6;
 
-/** One view of a graph, for one call. The less it follows, the quicker it is, and the more runs it takes to be possible. */
+/** How closely a graph is looked at. Leaving detail out is quicker, and only ever adds runs or takes grants away. */
 export interface View {
-  grants: Grants;
-  values: Values;
-  /** Whether an earlier lane is taken as a whole: as something that can reach any of its ends, and does nothing else. */
-  isSummarised(lane: Lane): boolean;
+  /** Nothing is ever known of the others. */
+  quantities: ReadonlySet<Quantity>;
+  /** Without it, an earlier lane that touches neither these nor the grants is taken to reach any of its ends. */
+  everyLane: boolean;
+  /** Without it, a lane that is started again has lost the grants that it gave the time before. */
+  earlierRounds: boolean;
 }
 
 /** Gives the steps of each move in a view. */
-export function semanticsOf({ space, joins }: Model, { grants, values, isSummarised }: View): (move: Move) => Step[] {
+export function semanticsOf(model: Model, view: View, grants: Grants, values: Values): (move: Move) => Step[] {
+  const { space, joins } = model;
+  const writers = [...view.quantities].flatMap(({ field }) => model.writers(field));
+  space.sets.spend(writers.length);
+  const busy = [grants.spoilers, new Rivals(writers)];
+  const isSummarised = (lane: Lane): boolean => !view.everyLane && !busy.some((nodes) => nodes.areIn(lane));
+  const restart = (lane: Lane): Step[] => (view.earlierRounds ? [] : grants.revokeGivenIn(lane));
+
   const stepsOfAct = (act: Act): Step[] => {
     switch (act.kind) {
       case "enter":
@@ -33,7 +43,11 @@ export function semanticsOf({ space, joins }: Model, { grants, values, isSummari
       case "fork":
         return [...joins.fork(act.node), grants.fork(act.node)];
       case "follow":
-        return grants.follow(act.lane);
+        return [...restart(act.lane), ...grants.follow(act.lane)];
+      case "turn":
+        return [joins.turn(act.lane)];
+      case "skip":
+        return restart(act.lane);
       case "summarised":
         return isSummarised(act.lane) === act.is ? [] : [IMPOSSIBLE];
       case "last":

@@ -9,6 +9,11 @@ export interface Variable {
   size: number;
 }
 
+/** Work is counted, not timed, so that a graph gets the same answer on every machine. */
+export interface Budget {
+  left: number;
+}
+
 class BudgetSpent extends Error {}
 
 /** What working out a branch costs, beside one for each of its children, and what keeping a new one does. */
@@ -27,10 +32,10 @@ interface Branch {
  * once, instead of one run at a time.
  */
 export class Sets {
-  /** How much more work may be done. It is counted, not timed, so a graph gets the same answer on every machine. */
-  budget = Infinity;
+  #budget: Budget = { left: Infinity };
   readonly #branches: (Branch | undefined)[] = [undefined, undefined];
   readonly #numbers = new Map<string, ValueSet>();
+  readonly #givens = new Map<string, ValueSet>();
   readonly #results: Record<Operation, Map<number, ValueSet>> = { and: new Map(), or: new Map(), minus: new Map() };
 
   where(variable: Variable, holds: (value: number) => boolean): ValueSet {
@@ -60,7 +65,10 @@ export class Sets {
 
   /** The assignments that would be in the set if the variable had this value. */
   given(set: ValueSet, variable: Variable, value: number): ValueSet {
-    return this.#collapse(set, variable, (children) => children[value] ?? NOTHING);
+    const key = `${set} ${variable.order} ${value}`;
+    const result = this.#givens.get(key) ?? this.#collapse(set, variable, (children) => children[value] ?? NOTHING);
+    if (result !== set) this.#givens.set(key, result);
+    return result;
   }
 
   /** The assignments that would be in the set for some value of the variable. */
@@ -135,18 +143,18 @@ export class Sets {
   }
 
   spend(work: number): void {
-    this.budget -= work;
-    if (this.budget < 0) throw new BudgetSpent();
+    this.#budget.left -= work;
+    if (this.#budget.left < 0) throw new BudgetSpent();
   }
-}
 
-/** Runs `work` within a budget. Undefined if that, or the stack, is too small for it. */
-export function withinBudget<T>(sets: Sets, budget: number, work: () => T): { value: T } | undefined {
-  sets.budget = budget;
-  try {
-    return { value: work() };
-  } catch (error) {
-    if (error instanceof BudgetSpent || error instanceof RangeError) return undefined;
-    throw error;
+  /** Does `work` at a budget's expense. Undefined if that, or the stack, is too small for it. */
+  within<T>(budget: Budget, work: () => T): T | undefined {
+    this.#budget = budget;
+    try {
+      return budget.left < 0 ? undefined : work();
+    } catch (error) {
+      if (error instanceof BudgetSpent || error instanceof RangeError) return undefined;
+      throw error;
+    }
   }
 }
