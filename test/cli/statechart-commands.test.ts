@@ -5,7 +5,7 @@ import { createMachine } from "xstate";
 import config from "../../machines/purchase-order.config.mjs";
 import { compileGraph } from "../../src/index.ts";
 import { readExample } from "../machines/support.ts";
-import { chain, field, lineGraph, node, parentGraph } from "../support/graphs.ts";
+import { chain, field, lineGraph, node, parentGraph, refundGraph } from "../support/graphs.ts";
 import { jsonLines } from "../support/ledger.ts";
 import { cli, cliJson, ROOT, scratchFolder } from "../support/process.ts";
 
@@ -61,6 +61,18 @@ test("explain tells people the floor, the gates and the exempt path, and needs a
   expect(stdout).toContain("gate legalReview: 1 person with the role legal; meets rule 2\n");
   expect(stdout).toContain("without approval: along start -> tier -> place");
   expect(await cli(["explain", ORDER[0]], { cwd })).toMatchObject({ code: 2, stdout: "" });
+});
+
+test("explain names stages that may be skipped, people whom the run chooses, and escalation", async () => {
+  const stages = [{ users: "{{ orderId }}" }, { role: "manager" }, { role: "finance", when: "amount > 500" }];
+  const staged = refundGraph({ gate: { role: undefined, stages } });
+  const escalated = refundGraph({ gate: { users: ["m1"], escalate: { after: "1h", role: "manager" } } });
+  const { cwd } = project({ "staged.json": staged, "escalated.json": escalated });
+  const { stdout } = await cli(["explain", "staged.json", "escalated.json"], { cwd });
+  expect(stdout).toMatch(
+    /whom the run names, then .* manager, then .* finance \(if its condition holds\); meets rule 1/,
+  );
+  expect(stdout).toContain("out of m1, or on escalation with the role manager; meets rule 1");
 });
 
 test("explain follows children once each, says which are not at hand, and refuses an unsafe one", async () => {

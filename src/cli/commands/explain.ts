@@ -1,3 +1,5 @@
+import type { Stage } from "../../../schemas/approval.ts";
+import { childrenFirst } from "../../graph/children.ts";
 import { type ExplainedCall, type ExplainedTool, type Explanation, explainPlan } from "../../graph/explain.ts";
 import type { Exemption } from "../../graph/explain-exemptions.ts";
 import { describeStage } from "../../nodes/stage.ts";
@@ -20,14 +22,16 @@ export async function explain(files: string[], options: ConfigOptions & OutputOp
   if (!config) throw new UsageError("No config was found, and it says which tools are sensitive. Give --config.");
   const given = await readGraphs(files, config);
   const { planOf, catalog, children } = await createPlanner(given, config, tenantOf(options));
+  const sources = [...new Set([...given, ...children.values()])];
   const graphs: ExplainedFile[] = [];
-  for (const source of new Set([...given, ...children.values()])) {
+  // A child's own refusal says more than its parent's.
+  for (const source of childrenFirst(sources, ({ graph }) => graph)) {
     const explanation = explainPlan(await planOf(source), catalog);
     const located = explanation.children.map((child) => ({
       ...child,
       file: (child.version === undefined && children.get(child.graph)?.file) || null,
     }));
-    graphs.push({ file: source.file, ...explanation, children: located });
+    graphs[sources.indexOf(source)] = { file: source.file, ...explanation, children: located };
   }
   show(options, { graphs }, graphs.flatMap((graph) => ["", ...graphLines(graph)]).slice(1));
 }
@@ -57,7 +61,7 @@ function toolLines({ name, floor, calls }: ExplainedTool): string[] {
 function callLines({ nodeId, gates, withoutApproval, withoutRule }: ExplainedCall): string[] {
   const gateLines = gates.map((gate) => {
     const meets = gate.meets.length > 0 ? `rule ${gate.meets.map((index) => index + 1).join(" or ")}` : "no rule";
-    return `gate ${gate.nodeId}: ${gate.stages.map(describeStage).join(", then ")}${selfApproval(gate)}; meets ${meets}`;
+    return `gate ${gate.nodeId}: ${gate.stages.map(stageText).join(", then ")}${selfApproval(gate)}; meets ${meets}`;
   });
   const unapproved = answerOf(withoutApproval);
   // A path with no approval at all meets no rule either, and need not be repeated for each.
@@ -66,6 +70,13 @@ function callLines({ nodeId, gates, withoutApproval, withoutRule }: ExplainedCal
   );
   const lines = [...(gates.length > 0 ? gateLines : ["no gate"]), `without approval: ${unapproved}`, ...ruleLines];
   return [`    Node ${nodeId}`, ...lines.map((line) => `      ${line}`)];
+}
+
+/** Before a run, users that an expression chooses are not known, and a stage with a condition counts as skipped. */
+function stageText(stage: Stage): string {
+  const isChosen = stage.roles.length + stage.users.length === 0;
+  const people = describeStage(isChosen ? { ...stage, users: ["those whom the run names"] } : stage);
+  return stage.skipped ? `${people} (if its condition holds)` : people;
 }
 
 function answerOf(exemption: Exemption): string {
