@@ -62,6 +62,16 @@ async function scenario(door: "library" | "client") {
   await keep(admin.runs.cancel((await admin.runs.start(START)).id));
   await keep(admin.runs.list({ status: "cancelled", unresolved: false }));
 
+  const [open] = (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items;
+  await keep(manager.approvals.claim(open.id));
+  await keep(manager.approvals.release(open.id));
+  await keep(admin.approvals.reassign(open.id, { users: ["m1"] }));
+  const decisions = [open.id, "nope"].map((id) => ({ id, digest: open.digest, decision: "reject" as const }));
+  await keep(manager.approvals.decideMany({ decisions }));
+  const delegation = await keep(manager.delegations.create({ to: "a1", end: "2030-02-01T00:00:00Z" }));
+  await keep(manager.delegations.revoke(delegation.id));
+  await keep(manager.delegations.list());
+
   const signal = "ci:build.done";
   const hold = node("hold", "wait", { signal, saveAs: "build" });
   await admin.graphs.publish(chain("child", [field("build", "object")], hold));

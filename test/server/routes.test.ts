@@ -18,6 +18,8 @@ async function populated() {
   const waiting = await setup.runs.start({ graph: "north-wait" });
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
   const { keyId } = await signUp("north-user", []);
+  const delegation = await setup.delegations.create({ to: "north-user", end: "2030-02-01T00:00:00Z" });
+  const other = (await pausedRun()).request;
   await setup.drafts.save("north-draft", { graph: GATED });
 
   const requests: Record<string, { id?: string; body?: unknown }> = {
@@ -34,6 +36,13 @@ async function populated() {
     "drafts.delete": { id: "north-draft" },
     "approvals.list": {},
     "approvals.get": { id: request.id },
+    "approvals.claim": { id: request.id },
+    "approvals.release": { id: request.id },
+    "approvals.reassign": { id: (await pausedRun()).request.id, body: { users: ["m2"] } },
+    "approvals.decideMany": { body: { decisions: [{ id: other.id, digest: other.digest, decision: "reject" }] } },
+    "delegations.create": { body: { to: "u2", end: "2030-02-01T00:00:00Z" } },
+    "delegations.list": {},
+    "delegations.revoke": { id: delegation.id },
     "approvals.decide": { id: request.id, body: { decision: "reject" } },
     "runs.start": { body: START },
     "runs.list": {},
@@ -102,16 +111,18 @@ test("no route shows or changes another tenant's things", async () => {
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const everything = () =>
     Promise.all(
-      [setup.graphs, setup.drafts, setup.runs, setup.approvals, setup.users, setup.keys].map((api) => api.list()),
+      ["graphs", "drafts", "runs", "approvals", "delegations", "users", "keys"].map((group) => setup[group].list()),
     );
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|validate|publish)$|^users\.create$/;
+  const ownBusiness = /^me$|\.(list|validate|publish)$|^(users|delegations)\.create$/;
 
   for (const { route, path, init } of walk) {
     const response = await send(path, init);
     if (ownBusiness.test(route.operation)) {
       const text = await response.text();
       expect([response.ok, marks.filter((mark) => text.includes(mark))], path).toEqual([true, []]);
+    } else if (route.operation === "approvals.decideMany") {
+      expect((await response.json()).results).toMatchObject([{ ok: false, status: 404 }]);
     } else {
       // To this tenant the draft is new, so the revision that it names is out of date.
       expect(await problemOf(response), path).toMatch(route.operation === "drafts.save" ? /^409 stale_draft/ : /^404 /);
