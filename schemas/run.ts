@@ -39,6 +39,8 @@ export const runSummarySchema = z.object({
   /** The node of the parent that started it. */
   parentNodeId: z.string().nullable(),
   threadId: z.string().nullable(),
+  /** Its business key, such as an order number. */
+  key: z.string().nullable(),
   /** The breakpoints at which it is standing. */
   breakpoints: z.array(breakpointSchema),
   /** Whether the run has `unknownCalls`. */
@@ -61,6 +63,8 @@ export const startRunSchema = z.strictObject({
   input: jsonObject.optional(),
   context: jsonObject.optional(),
   threadId: nameSchema.optional(),
+  /** A business key. Among the runs of one graph that have not ended, only one can have it. */
+  key: nameSchema.optional(),
   /** Node ids at which the run stops until an operator continues it. */
   pauseBefore: z.array(nameSchema).max(2000).optional(),
   pauseAfter: z.array(nameSchema).max(2000).optional(),
@@ -85,6 +89,7 @@ export const runQuerySchema = pageQuerySchema.extend({
   status: runStatusSchema.optional(),
   graph: graphIdSchema.optional(),
   parentId: nameSchema.optional(),
+  key: nameSchema.optional(),
   unresolved: z.boolean().optional(),
 });
 export type RunQuery = z.infer<typeof runQuerySchema>;

@@ -26,6 +26,7 @@ export const run = (id, fields = {}) => ({
   requester: "requester",
   parentId: null,
   threadId: null,
+  key: null,
   unresolved: false,
   createdAt: AT,
   updatedAt: AT,

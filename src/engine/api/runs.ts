@@ -142,6 +142,7 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
     input,
     context,
     threadId,
+    key: start.key,
     breakpoints,
     requesterManager,
   } as const;
@@ -176,7 +177,8 @@ export function addressOf({ tenant, lineage }: Pick<RunRecord, "tenant" | "linea
 }
 
 function summaryOf({ tenant: _tenant, lineage: _lineage, ...summary }: RunRecord): RunSummary {
-  return summary;
+  // Runs that were stored before there were keys have none.
+  return { ...summary, key: summary.key ?? null };
 }
 
 /** A copy, since the engine keeps the original in memory. */

@@ -58,6 +58,7 @@ export interface RunFilter extends Slice {
   status?: RunStatus;
   graphId?: string;
   parentId?: string;
+  key?: string;
   unresolved?: boolean;
   /** Only runs of this requester, or runs in the lineage of a request that has one of these audience names. */
   visibleTo?: { requester?: string; audience: string[] };

@@ -1,6 +1,6 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import { audienceOf } from "../actor.ts";
-import type { EffectRecord, HistoryEntry, Receipt, RequestRecord } from "../ports/records.ts";
+import type { EffectRecord, HistoryEntry, Item, Receipt, RequestRecord } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { Call, RunState } from "../step/document.ts";
@@ -27,6 +27,8 @@ export interface Committed {
 /** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
 export class Batch {
   readonly receipts: Receipt[] = [];
+  /** Business keys that new runs take. */
+  readonly claims: Item[] = [];
   readonly #runs = new Map<string, { before: LoadedRun | undefined; now: LoadedRun }>();
   readonly #history: HistoryEntry[] = [];
   readonly #requests = new Map<string, RequestRecord>();
@@ -91,7 +93,14 @@ export class Batch {
     const removeEffects = committed.removedIds;
     const requests = [...this.#requests.values()];
     return {
-      change: { ...change, history: this.#history, requests, removeEffects, receipts: this.receipts },
+      change: {
+        ...change,
+        history: this.#history,
+        requests,
+        removeEffects,
+        receipts: this.receipts,
+        reviseItems: this.claims,
+      },
       committed,
     };
   }

@@ -3,6 +3,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
 import type { Command } from "../step/command.ts";
 import { Batch, type Committed } from "./batch.ts";
+import { claimKey } from "./business-key.ts";
 import { cascade, type Slots } from "./cascade.ts";
 import type { LoadedRun } from "./documents.ts";
 
@@ -120,13 +121,31 @@ export class Executor {
     return true;
   }
 
-  async #apply(batch: Batch, { address, command, once }: Submission): Promise<Outcome> {
-    const { tenant, runId } = address;
-    const repeated = once && (await this.#repeatOf(batch, tenant, once));
-    if (repeated) return { run: await batch.load(repeated), requests: [] };
+  async #apply(batch: Batch, submission: Submission): Promise<Outcome> {
+    const { address, once } = submission;
+    const repeat = async (): Promise<Outcome | undefined> => {
+      const runId = once && (await this.#repeatOf(batch, address.tenant, once));
+      return runId ? { run: await batch.load(runId), requests: [] } : undefined;
+    };
+    const earlier = await repeat();
+    if (earlier) return earlier;
+    try {
+      return await this.#applyAnew(batch, submission);
+    } catch (error) {
+      // Its own twin may have been committed meanwhile, and be what has taken the key or ended the run.
+      const twin = error instanceof CountersignError ? await repeat() : undefined;
+      if (twin) return twin;
+      throw error;
+    }
+  }
 
+  async #applyAnew(batch: Batch, { address, command, once }: Submission): Promise<Outcome> {
+    const { tenant, runId } = address;
+    const scope = command.type === "start" && command.key && { tenant, graphId: command.graphId, key: command.key };
+    const claim = scope && (await claimKey(this.#core.store, scope, runId));
     const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command });
     for (const stepped of steps) batch.add(stepped);
+    if (claim) batch.claims.push(claim);
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
     return { run, requests: steps.flatMap(({ requests }) => requests) };

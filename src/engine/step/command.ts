@@ -40,6 +40,7 @@ export interface Start {
   input: JsonObject;
   context: JsonObject;
   threadId: string | null;
+  key?: string;
   requesterManager?: string;
   breakpoints?: Breakpoints;
   parent?: { lineage: string[]; nodeId: string };

@@ -22,7 +22,7 @@ import { type Program, type Surroundings, WorkingRun } from "./working-run.ts";
 
 /** The first step of a run. Refuses an input that does not fit the graph. */
 export function firstStep(program: Program, id: string, start: Start, around: Surroundings): Stepped {
-  const { by, graphId, graphVersion, threadId, breakpoints, parent } = start;
+  const { by, graphId, graphVersion, threadId, key, breakpoints, parent } = start;
   const { state, problems } = program.plan.state.start(start.input);
   if (problems.length > 0) throw new CountersignError("invalid_input", problems.slice(0, 20).join(" "));
   if (breakpoints) checkBreakpoints(program.plan, breakpoints);
@@ -43,6 +43,7 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
     graphVersion,
     requester: by.user,
     threadId,
+    key: key ?? null,
     status: "running",
     step: 0,
     currentNodes: [],
@@ -71,6 +72,7 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
     user: by.user,
     credential: by.credential,
     input: start.input,
+    key,
   });
   absorb(run, actions, run.state);
   return conclude(run, document);

@@ -12,29 +12,32 @@ const BY_STATUS = range("runs_by_status", "status = ?");
 const BY_GRAPH = range("runs_by_graph", "graph_id = ? AND status = ?");
 const BY_REQUESTER = range("runs_by_requester", "requester = ? AND status = ?");
 const BY_PARENT = range("runs_by_parent", "parent_id = ?");
+const BY_KEY = range("runs_by_key", "key = ?");
 const UNRESOLVED = range("runs_unresolved", "unresolved = 1");
 const BY_AUDIENCE = `SELECT DISTINCT run_id FROM audiences INDEXED BY audiences_by_run
   WHERE tenant = ? AND name = ? AND run_id < ? ORDER BY run_id DESC LIMIT ?`;
 const LOAD = `SELECT record FROM json_each(?1) AS offered CROSS JOIN runs ON runs.id = offered.value
   WHERE tenant = ?2 AND (?3 IS NULL OR status = ?3) AND (?4 IS NULL OR graph_id = ?4)
-    AND (?5 IS NULL OR parent_id = ?5) AND (?6 IS NULL OR unresolved = ?6)
+    AND (?5 IS NULL OR parent_id = ?5) AND (?6 IS NULL OR unresolved = ?6) AND (?9 IS NULL OR runs.key = ?9)
     AND (?8 IS NULL OR requester = ?7 OR EXISTS (
       SELECT 1 FROM audiences INDEXED BY audiences_by_run
       WHERE audiences.tenant = ?2 AND name IN (SELECT value FROM json_each(?8)) AND run_id = runs.id))
-  ORDER BY runs.id DESC LIMIT ?9`;
+  ORDER BY runs.id DESC LIMIT ?10`;
 
 export function listRuns(db: Connection, tenantName: string, filter: RunFilter): RunRecord[] {
   const { visibleTo } = filter;
   const tenant = encodeKey(tenantName);
-  const [graphId = null, parentId = null, requester = null] = [
+  const [graphId = null, parentId = null, key = null, requester = null] = [
     filter.graphId,
     filter.parentId,
+    filter.key,
     visibleTo?.requester,
   ].map((text) => (text === undefined ? null : encodeKey(text)));
   const statuses = filter.status ? [filter.status] : runStatusSchema.options;
   const inEachStatus = (...start: Range): Range[] => statuses.map((status) => [...start, status]);
 
   const sources: Range[][] = [];
+  if (key !== null) sources.push([[BY_KEY, tenant, key]]);
   if (filter.unresolved) sources.push([[UNRESOLVED, tenant]]);
   if (parentId !== null) sources.push([[BY_PARENT, tenant, parentId]]);
   if (visibleTo) {
@@ -46,7 +49,7 @@ export function listRuns(db: Connection, tenantName: string, filter: RunFilter):
 
   const unresolved = filter.unresolved === undefined ? null : Number(filter.unresolved);
   const audience = visibleTo ? encodeKeys(visibleTo.audience) : null;
-  const conditions = [tenant, filter.status ?? null, graphId, parentId, unresolved, requester, audience];
+  const conditions = [tenant, filter.status ?? null, graphId, parentId, unresolved, requester, audience, key];
   return readPage(db, {
     sources,
     descending: true,

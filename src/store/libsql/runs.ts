@@ -2,11 +2,11 @@ import type { Checkpoint, Receipt, RunRecord } from "../../engine/ports/records.
 import type { Connection } from "./connection.ts";
 import { encodeKey, verbatim } from "./encoding.ts";
 
-const INSERT = `INSERT INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, record)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
+const INSERT = `INSERT INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, key, record)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
 const UPDATE = `UPDATE runs
-  SET step = ?3, status = ?4, graph_id = ?5, requester = ?6, parent_id = ?7, unresolved = ?8, record = ?9
-  WHERE id = ?1 AND tenant = ?2 AND step = ?10`;
+  SET step = ?3, status = ?4, graph_id = ?5, requester = ?6, parent_id = ?7, unresolved = ?8, key = ?9, record = ?10
+  WHERE id = ?1 AND tenant = ?2 AND step = ?11`;
 const PUT_CHECKPOINT = `INSERT INTO checkpoints (run_id, step, body) VALUES (?, ?, ?)
   ON CONFLICT DO UPDATE SET step = excluded.step, body = excluded.body`;
 const GET_CHECKPOINT = `SELECT checkpoints.step, body FROM checkpoints JOIN runs ON runs.id = run_id
@@ -24,6 +24,7 @@ export function writeRun(db: Connection, run: RunRecord, expectedStep: number): 
     encodeKey(run.requester),
     run.parentId === null ? null : encodeKey(run.parentId),
     run.unresolved ? 1 : 0,
+    run.key ? encodeKey(run.key) : null,
     JSON.stringify(run),
   ];
   return (expectedStep === 0 ? db.run(INSERT, ...row) : db.run(UPDATE, ...row, expectedStep)) === 1;

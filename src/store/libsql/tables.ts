@@ -29,6 +29,7 @@ export const runs = sqliteTable(
     requester: text("requester").notNull(),
     parentId: text("parent_id"),
     unresolved: integer("unresolved").notNull(),
+    key: text("key"),
     record: text("record").notNull(),
   },
   (t) => [
@@ -36,6 +37,7 @@ export const runs = sqliteTable(
     index("runs_by_graph").on(t.tenant, t.graphId, t.status, t.id),
     index("runs_by_requester").on(t.tenant, t.requester, t.status, t.id),
     index("runs_by_parent").on(t.tenant, t.parentId, t.id).where(sql`parent_id IS NOT NULL`),
+    index("runs_by_key").on(t.tenant, t.key, t.id).where(sql`key IS NOT NULL`),
     index("runs_unresolved").on(t.tenant, t.id).where(sql`unresolved = 1`),
   ],
 );

@@ -18,6 +18,7 @@ async function fill(store) {
     graphId: pick("a", "b"),
     requester: pick("u1", "u2", "u3"),
     unresolved: fc.boolean(),
+    key: pick(null, "k1", "k\\2"),
   });
   const requestFields = fc.record({ status: requestStatus, audience: names });
   let [runs, requests] = [[], []];
@@ -52,6 +53,7 @@ export function listContract() {
       status: fc.option(runStatus, { nil: undefined, freq: 2 }),
       graphId: pick(undefined, undefined, "a", "b"),
       parentId: pick(undefined, undefined, undefined, "r003", "r004"),
+      key: pick(undefined, undefined, undefined, "k1", "k\\2"),
       unresolved: pick(undefined, undefined, true, false),
       visibleTo: fc.option(fc.record({ requester: pick(undefined, "u1"), audience: names }), {
         nil: undefined,
@@ -62,7 +64,7 @@ export function listContract() {
       record.requester === requester ||
       requests.some((asked) => asked.lineage.includes(record.id) && overlaps(asked.audience, audience));
     for (const filter of sample(filters, 200)) {
-      const keys = ["status", "graphId", "parentId", "unresolved"].filter((key) => filter[key] !== undefined);
+      const keys = ["status", "graphId", "parentId", "key", "unresolved"].filter((key) => filter[key] !== undefined);
       const expected = runs
         .filter((record) => keys.every((key) => record[key] === filter[key]))
         .filter((record) => !filter.visibleTo || isVisible(record, filter.visibleTo));
