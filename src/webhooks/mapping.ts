@@ -1,51 +1,69 @@
+import type { Condition } from "../../schemas/condition.ts";
 import { CountersignError } from "../../schemas/errors.ts";
-import { isObject, type Json, type JsonObject, type JsonSchema, jsonProblem } from "../../schemas/json.ts";
+import { nameSchema } from "../../schemas/graph.ts";
+import { isObject, type Json, type JsonObject, jsonProblem } from "../../schemas/json.ts";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
-import { configError, refuseProblems } from "../config/error.ts";
-import { compileTemplate } from "../expressions/template.ts";
-import { ExpressionError, type TypeScope } from "../expressions/types.ts";
+import { parseOrRefuse } from "../../schemas/parse.ts";
+import { configError } from "../config/error.ts";
+import { compileCondition } from "../expressions/condition.ts";
+import { compileExpression, compileTemplate, splitTemplate, toText } from "../expressions/template.ts";
+import { ExpressionError, type Variables } from "../expressions/types.ts";
+import { checkCompiled, SCOPE } from "./variables.ts";
 
-export type Mapping = (body: Json, headers: Headers) => JsonObject;
+// Each of these compiles one key of the webhook at `place`.
 
-const SCOPE: TypeScope = {
-  variables: new Map<string, JsonSchema>([
-    ["body", {}],
-    ["headers", { type: "object", additionalProperties: { type: "string" } }],
-  ]),
-  open: false,
-};
+export function compileFilter(filter: Condition | undefined, place: string): (variables: Variables) => boolean {
+  if (filter === undefined) return () => true;
+  return refusing("filter", checkCompiled(compileCondition(filter, SCOPE), `${place}.filter`).test);
+}
 
-/** A run's input is stored and shown, so no header that may be a credential can reach it. */
-const CREDENTIAL_HEADER = /signature|hmac|authori[sz]ation|cookie|secret|token|password|assertion|api-?key/i;
-
-/** Compiles a webhook's `input`. Left out, the body is the input. */
-export function compileMapping(input: Json | undefined, place: string): Mapping {
-  if (input === undefined) return (body) => requireObject(body, "The body");
+/** Left out, the body is the input. */
+export function compileInput(input: Json | undefined, place: string): (variables: Variables) => JsonObject {
+  if (input === undefined) return (variables) => requireObject(variables("body"), "The body");
   const notJson = jsonProblem(input, DEFAULT_LIMITS.maxJsonDepth, "input");
-  if (notJson) throw configError(place, `${notJson}.`);
-  const template = compileTemplate(input, SCOPE);
-  refuseProblems(place, template);
-  for (const [, name = ""] of template.reads.filter(([variable]) => variable === "headers")) {
-    if (CREDENTIAL_HEADER.test(name)) throw configError(place, `the header ${name} may be a credential. Remove it.`);
-    if (name !== name.toLowerCase()) throw configError(place, `write the header ${name} in lower case.`);
-  }
+  if (notJson) throw configError(`${place}.input`, `${notJson}.`);
+  const render = refusing("input", checkCompiled(compileTemplate(input, SCOPE), `${place}.input`).render);
+  return (variables) => {
+    // What the body lacks is left out, so that the field's default applies or it is reported as missing.
+    const fields = Object.entries(requireObject(render(variables), "What the webhook's input makes of the body"));
+    return Object.fromEntries(fields.filter(([, value]) => value !== null));
+  };
+}
 
-  return (body, headers) => {
-    const visible = Object.fromEntries([...headers].filter(([name]) => !CREDENTIAL_HEADER.test(name)));
-    let mapped: Json;
+/**
+ * A template that names a person, a run or a signal. Unlike in other text, every expression must have a value: all the
+ * deliveries that lack an id would otherwise share the key `order-`.
+ */
+export function compileName(template: string, place: string, key: string): (variables: Variables) => string {
+  const parts = splitTemplate(template).map((part): ((variables: Variables) => string) => {
+    if ("text" in part) return () => part.text;
+    const expression = checkCompiled(compileExpression(part.expression, SCOPE), `${place}.${key}`);
+    if (expression.reads.some(([variable]) => variable === "headers")) {
+      throw configError(`${place}.${key}`, "it reads a header, which no signature vouches for. Take it from the body.");
+    }
+    return (variables) => {
+      const value = expression.render(variables);
+      if (typeof value === "number" || (typeof value === "string" && value !== "")) return toText(value);
+      const fault = value === null || value === "" ? "is missing or empty" : "is neither text nor a number";
+      throw new ExpressionError(`${part.expression} ${fault}.`);
+    };
+  });
+  const render = refusing(key, (variables) => parts.map((part) => part(variables)).join(""));
+  return (variables) => parseOrRefuse(nameSchema, render(variables), `The ${key} in the body`, "invalid_input");
+}
+
+function refusing<T>(key: string, evaluate: (variables: Variables) => T): (variables: Variables) => T {
+  return (variables) => {
     try {
-      mapped = template.render((name) => (name === "body" ? body : visible));
+      return evaluate(variables);
     } catch (error) {
       if (!(error instanceof ExpressionError)) throw error;
-      throw new CountersignError("invalid_input", `The body does not fit the webhook's input: ${error.message}`);
+      throw new CountersignError("invalid_input", `The body does not fit the webhook's ${key}: ${error.message}`);
     }
-    // What the body lacks is left out, so that the field's default applies or it is reported as missing.
-    const fields = Object.entries(requireObject(mapped, "What the webhook's input makes of the body"));
-    return Object.fromEntries(fields.filter(([, value]) => value !== null));
   };
 }
 
 function requireObject(value: Json, name: string): JsonObject {
   if (isObject(value)) return value;
-  throw new CountersignError("invalid_input", `${name} must be a JSON object, as it becomes the input of a run.`);
+  throw new CountersignError("invalid_input", `${name} must be a JSON object, as it goes to a run.`);
 }

@@ -17,18 +17,27 @@ function signed(payload, { secret = SECRET, at = NOW, headers = {} } = {}) {
   return { body, headers: new Headers({ ...standard, ...headers }) };
 }
 
+function open(hook, delivery, now = NOW) {
+  const event = hook.accept(delivery, now);
+  return { id: event.id, input: event.intent().input };
+}
+
 const refusal = (code, message = /./) => expect.objectContaining({ code, message: expect.stringMatching(message) });
 
 test("a signed delivery gives its id, and its body as the input", () => {
   const hook = hookOf({ tenant: "Acme" });
   expect(hook).toMatchObject({ graph: "refund", tenant: "acme" });
-  expect(hook.accept(signed('{ "name":  "Zoë" }\n'), NOW)).toEqual({ id: "msg_1", input: { name: "Zoë" } });
+  expect(open(hook, signed('{ "name":  "Zoë" }\n'))).toEqual({ id: "msg_1", input: { name: "Zoë" } });
+});
+
+test("a form is read too, and a payload field in it is a field like any other", () => {
+  expect(open(hookOf(), signed("amount=5&payload=%7B%7D")).input).toEqual({ amount: "5", payload: "{}" });
 });
 
 test("the window is five minutes either way, by the engine's clock", () => {
   for (const side of [-1000, 1000]) {
-    expect(hookOf().accept(signed("{}"), NOW + side * 300).id).toBe("msg_1");
-    expect(() => hookOf().accept(signed("{}"), NOW + side * 301)).toThrow(refusal("invalid_signature", /five minutes/));
+    expect(open(hookOf(), signed("{}"), NOW + side * 300).id).toBe("msg_1");
+    expect(() => open(hookOf(), signed("{}"), NOW + side * 301)).toThrow(refusal("invalid_signature", /five minutes/));
   }
 });
 
@@ -42,14 +51,14 @@ test.each([
   ["a short signature", signed("{}", { headers: { "webhook-signature": "v1," } })],
   ["no headers", { ...signed("{}"), headers: new Headers() }],
 ])("%s is refused", (_name, delivery) => {
-  expect(() => hookOf().accept(delivery, NOW)).toThrow(refusal("invalid_signature"));
+  expect(() => open(hookOf(), delivery)).toThrow(refusal("invalid_signature"));
 });
 
 test("either side can rotate its secret", () => {
   setEnv({ OLD_SECRET: SECRET });
-  expect(hookOf({ secret: [OTHER, { env: "OLD_SECRET" }] }).accept(signed("{}"), NOW).id).toBe("msg_1");
+  expect(open(hookOf({ secret: [OTHER, { env: "OLD_SECRET" }] }), signed("{}")).id).toBe("msg_1");
   const both = [OTHER, SECRET].map((secret) => signed("{}", { secret }).headers.get("webhook-signature")).join(" ");
-  expect(hookOf().accept(signed("{}", { headers: { "webhook-signature": both } }), NOW).id).toBe("msg_1");
+  expect(open(hookOf(), signed("{}", { headers: { "webhook-signature": both } })).id).toBe("msg_1");
 });
 
 test("input maps the body and headers, leaves out what is missing and evaluates nothing twice", () => {
@@ -60,12 +69,12 @@ test("input maps the body and headers, leaves out what is missing and evaluates 
     by: "{{ headers['x-shop'] }}",
   };
   const delivery = signed('{"order":{"id":"{{ headers }}"},"amount":5}', { headers: { "X-Shop": "north" } });
-  expect(hookOf({ input }).accept(delivery, NOW).input).toEqual({ id: "{{ headers }}", amount: 5, by: "north" });
+  expect(open(hookOf({ input }), delivery).input).toEqual({ id: "{{ headers }}", amount: 5, by: "north" });
 });
 
 test("credentials in headers never reach the input", () => {
   const delivery = signed("{}", { headers: { authorization: "a", cookie: "b", "x-api-key": "c" } });
-  const { input } = hookOf({ input: "{{ headers }}" }).accept(delivery, NOW);
+  const { input } = open(hookOf({ input: "{{ headers }}" }), delivery);
   expect(Object.keys(input)).toEqual(["webhook-id", "webhook-timestamp"]);
 });
 
@@ -78,7 +87,7 @@ test.each([
   ['{"amount":"5"}', { cents: "{{ body.amount * 100 }}" }, "invalid_input"],
   ['{"data":5}', "{{ body.data }}", "invalid_input"],
 ])("the body %j with input %j is %s", (body, input, code) => {
-  expect(() => hookOf({ input }).accept(signed(body), NOW)).toThrow(refusal(code, /body/));
+  expect(() => open(hookOf({ input }), signed(body))).toThrow(refusal(code, /body/));
 });
 
 test.each([

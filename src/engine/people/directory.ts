@@ -1,15 +1,27 @@
 import type { People } from "../../../schemas/approval.ts";
+import { foldName } from "../../../schemas/principal.ts";
 import type { Item, UserRecord } from "../ports/records.ts";
 import type { Change, Store } from "../ports/store.ts";
 
 const HOLDER = "role holder";
+const EMAIL = "user email";
+const MAX_USERS_PER_EMAIL = 100;
 
-/** The writes that store a user, and keep the index of who holds which role in step. */
+/** The writes that store a user, and keep the indexes of roles and e-mail addresses in step. */
 export function userChange(
   before: UserRecord | undefined,
   after: UserRecord,
 ): Pick<Change, "users" | "putItems" | "removeItems"> {
-  return { users: [after], removeItems: before ? holdings(before) : [], putItems: holdings(after) };
+  const indexed = (user: UserRecord): Item[] => [...holdings(user), ...emailEntries(user)];
+  return { users: [after], removeItems: before ? indexed(before) : [], putItems: indexed(after) };
+}
+
+/** The users who have this address, in any case, disabled ones included. */
+export async function usersWithEmail(store: Store, tenant: string, email: string): Promise<UserRecord[]> {
+  const prefix = JSON.stringify(foldName(email));
+  const items = await store.listItems(tenant, EMAIL, { prefix, limit: MAX_USERS_PER_EMAIL });
+  const users = await Promise.all(items.map(({ value }) => store.getUser(tenant, String(value.user))));
+  return users.filter((user) => user !== undefined);
 }
 
 /** The ids of up to `limit` users, none of them disabled, who are among these people. */
@@ -39,4 +51,10 @@ function holdings({ tenant, id: user, roles, disabled }: UserRecord): Item[] {
     revision: 1,
     value: { user },
   }));
+}
+
+function emailEntries({ tenant, id: user, email }: UserRecord): Item[] {
+  return email
+    ? [{ tenant, kind: EMAIL, id: JSON.stringify(foldName(email)) + user, revision: 1, value: { user } }]
+    : [];
 }
