@@ -32,7 +32,7 @@ export function parsePeriod(text: string): Period | undefined {
 /** The moment a period after another, by the clocks of a time zone. A month after 31 January is February's last day. */
 export function addPeriod(moment: number, { months, days, ms }: Period, timeZone = "UTC"): number {
   if (months + days === 0) return moment + ms;
-  const wall = new Date(moment + offsetAt(moment, timeZone));
+  const wall = new Date(wallTimeOf(moment, timeZone));
   const dayOfMonth = wall.getUTCDate();
   wall.setUTCMonth(wall.getUTCMonth() + months + 1, 0);
   wall.setUTCDate(Math.min(dayOfMonth, wall.getUTCDate()) + days);
@@ -64,10 +64,15 @@ export function isTimeZone(name: string): boolean {
   }
 }
 
+/** What the clocks of a time zone show at a moment, as the moment at which UTC shows the same. */
+export function wallTimeOf(moment: number, timeZone: string): number {
+  return moment + offsetAt(moment, timeZone);
+}
+
 /** A time that the clocks show twice means the first; one that they skip means as much later as they jumped. */
-function momentOf(wall: number, timeZone: string): number {
+export function momentOf(wall: number, timeZone: string): number {
   const candidates = [wall - DAY_MS, wall + DAY_MS].map((near) => wall - offsetAt(near, timeZone));
-  return candidates.find((moment) => moment + offsetAt(moment, timeZone) === wall) ?? candidates[0] ?? wall;
+  return candidates.find((moment) => wallTimeOf(moment, timeZone) === wall) ?? candidates[0] ?? wall;
 }
 
 function offsetAt(moment: number, timeZone: string): number {
