@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { approvalRuleSchema } from "./approval.ts";
+import { isTimeZone } from "./calendar.ts";
+import { conditionSchema } from "./condition.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
@@ -31,7 +33,8 @@ const approvalSchema = z.union(
 /** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
 function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
   for (const [key, value] of Object.entries(config)) {
-    if (value !== undefined || !["approval", "tenants", "tenant"].includes(key)) continue;
+    if (value !== undefined || !["approval", "tenants", "tenant", "filter", "requester", "signal"].includes(key))
+      continue;
     const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
     context.addIssue({ code: "custom", path: [key], message });
   }
@@ -132,17 +135,43 @@ export type ParsedModel = z.output<typeof modelConfigSchema>;
 export const webhookConfigSchema = z
   .strictObject({
     graph: graphIdSchema,
-    scheme: z.enum(["standard"]).default("standard"),
+    scheme: z.enum(["standard", "github", "stripe", "slack"]).default("standard"),
     /** With a list, a signature made with any of them is accepted. */
     secret: secretsSchema.optional(),
-    /** A template over `body` and `headers`. Left out, the body is the input. */
+    /** A condition over `body` and `headers`. A delivery that fails it is acknowledged, and does nothing. */
+    filter: conditionSchema.optional(),
+    /** A template over `body` and `headers`: the run's input, or the signal's payload. Left out, it is the body. */
     input: z
       .union([z.string(), z.custom<z.output<typeof jsonObject>>(isObject, { error: "expected an object" })])
       .optional(),
+    /** A template over `body`: the id or e-mail address of the person who asks. */
+    requester: z.string().min(1).optional(),
+    unknownRequester: z.enum(["refuse", "accept"]).optional(),
+    /** A template over `body`: the business key of the run. */
+    key: z.string().min(1).optional(),
+    /** A template over `body`. With it, a delivery sends this signal to the run that has the key, and starts none. */
+    signal: z.string().min(1).optional(),
     tenant: nameSchema.optional(),
   })
   .superRefine(refuseUndefinedRestrictions);
 export type ParsedWebhook = z.output<typeof webhookConfigSchema>;
+
+export const scheduleConfigSchema = z
+  .strictObject({
+    graph: graphIdSchema,
+    cron: z.string().min(1).max(500),
+    timeZone: z
+      .string()
+      .refine(isTimeZone, { error: 'expected an IANA time zone such as "Europe/Paris"' })
+      .default("UTC"),
+    /** A template over `scheduledAt` and `local`. */
+    input: jsonObject.optional(),
+    /** Of the moments that passed while no process ran, whether the latest still starts a run. */
+    missed: z.enum(["latest", "skip"]).default("latest"),
+    tenant: nameSchema.optional(),
+  })
+  .superRefine(refuseUndefinedRestrictions);
+export type ParsedSchedule = z.output<typeof scheduleConfigSchema>;
 
 /** A graph file, or a folder of them. */
 const graphSourceSchema = z.union(
@@ -160,6 +189,7 @@ export const configSchema = z.strictObject({
   tools: named(toolConfigSchema).default({}),
   models: named(modelConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
+  schedules: named(scheduleConfigSchema).default({}),
   graphs: z.array(graphSourceSchema, { error: 'expected a list of files or folders, such as ["graphs"]' }).default([]),
   http: httpConfigSchema.optional(),
   limits: limitsSchema.prefault({}),

@@ -12,6 +12,7 @@ import { assembleEngine } from "./engine/engine.ts";
 import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
 import { buildModels } from "./models/build.ts";
+import { buildSchedules } from "./schedules/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
 import { buildTools } from "./tools/build.ts";
@@ -33,6 +34,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const tools = buildTools(config, readSecret);
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
+  const schedules = await buildSchedules(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
@@ -46,6 +48,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     tools,
     models,
     webhooks,
+    schedules,
     auditKeys,
     limits: config.limits,
     clock,
@@ -53,10 +56,11 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     worker: config.worker,
     drainTimeoutMs: durationMs(config.drainTimeout),
   };
-  const engine = assembleEngine(parts);
+  const { startSchedules, ...engine } = assembleEngine(parts);
   try {
     await publishGraphFiles(engine, graphs);
     await warnOfUnpublishedGraphs(parts);
+    await startSchedules();
   } catch (error) {
     await engine.close();
     throw error;
@@ -64,9 +68,13 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   return engine;
 }
 
-async function warnOfUnpublishedGraphs({ store, webhooks, logger }: EngineParts): Promise<void> {
+async function warnOfUnpublishedGraphs({ store, webhooks, schedules, logger }: EngineParts): Promise<void> {
   for (const [webhook, { graph, tenant }] of webhooks) {
     if ((await store.currentVersion(tenant, graph)) !== undefined) continue;
     logger.warn({ webhook, graph, tenant }, "This webhook refuses deliveries until its graph is published.");
+  }
+  for (const [schedule, { graph, tenant }] of schedules) {
+    if ((await store.currentVersion(tenant, graph)) !== undefined) continue;
+    logger.warn({ schedule, graph, tenant }, "This schedule starts nothing until its graph is published.");
   }
 }

@@ -13,12 +13,13 @@ export type { Run, RunStatus, RunSummary, StartRun, TraceEvent, UnknownCall } fr
 export { createClient } from "./client/index.ts";
 export { type CheckConfig, compileGraph, validateGraph } from "./config/check-graph.ts";
 export { defineConfig, defineTool } from "./config/define.ts";
-export type { Config, ModelConfig, ToolConfig, WebhookConfig } from "./config/types.ts";
+export type { Config, ModelConfig, ScheduleConfig, ToolConfig, WebhookConfig } from "./config/types.ts";
 export { createEngine } from "./create-engine.ts";
 export type { ToolContext } from "./engine/ports/calls.ts";
 export type { Clock } from "./engine/ports/clock.ts";
 export type { Logger } from "./engine/ports/logger.ts";
-export type { AuditReport, Delivery, Engine, WorkerMode } from "./engine/types.ts";
+export type { Delivery, Reply } from "./engine/ports/triggers.ts";
+export type { AuditReport, Engine, Received, WorkerMode } from "./engine/types.ts";
 export { createApp } from "./server/app.ts";
 export { type CommandOptions, command } from "./tools/command.ts";
 export { OutcomeUnknownError, ToolError } from "./tools/errors.ts";

@@ -25,6 +25,7 @@ export function runLines(run: Run): string[] {
     `Run ${run.id}: ${run.status}`,
     ...facts([
       ["graph", `${run.graphId}, version ${run.graphVersion}`],
+      ["key", run.key],
       ["requester", run.requester],
       ["parent", run.parentId && `${run.parentId}, at ${run.parentNodeId}`],
       ["at", run.outcome === null && run.currentNodes.join(", ")],

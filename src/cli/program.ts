@@ -74,6 +74,7 @@ function addRunCommands(program: Command): void {
     .option("--context <json>", "values for ordinary tools, given as --input is")
     .option("--graph-version <n>", "a version other than the current one", wholeNumber)
     .option("--thread <id>", "the thread that the run belongs to", text)
+    .option("--business-key <key>", "such as an order number; one run of the graph has it at a time", text)
     .option("--idempotency-key <key>", "a repeat with the same key gives the first run", text)
     .option("--pause-before <node>", "stop before this node until `runs continue`; repeatable", collect)
     .option("--pause-after <node>", "stop after this node until `runs continue`; repeatable", collect)
@@ -85,6 +86,7 @@ function addRunCommands(program: Command): void {
     .option("--status <status>", "running, paused, completed, failed or cancelled")
     .option("--graph <id>", "only runs of this graph")
     .option("--parent <run>", "only the children of this run", text)
+    .option("--business-key <key>", "only runs with this business key", text)
     .option("--unresolved", "only runs with a call whose outcome is unknown")
     .action(lazy(load, "list"));
   withConnection(runs.command("show <run>")).description("show a run").action(lazy(load, "get"));

@@ -6,6 +6,7 @@ import type {
   httpCallSchema,
   modelConfigSchema,
   Secret,
+  scheduleConfigSchema,
   webhookConfigSchema,
 } from "../../schemas/config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
@@ -44,6 +45,7 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
 export type ModelConfig = z.input<typeof modelConfigSchema>;
+export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
 /** What the operator gives to graphs, and how the engine runs. */
@@ -53,6 +55,7 @@ export interface Config {
   tools?: Record<string, ToolConfig | TypedTool>;
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
+  schedules?: Record<string, ScheduleConfig>;
   /** Files or folders to publish at start. */
   graphs?: GraphSource[];
   /** The hosts that the built-in `http.request` tool may reach. */

@@ -1,27 +1,29 @@
 import type { Api } from "../../schemas/api.ts";
 import { CountersignError } from "../../schemas/errors.ts";
-import { startRunSchema } from "../../schemas/run.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
 import { delegationsApi } from "./api/delegations.ts";
-import { accept, type Door } from "./api/door.ts";
+import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
-import { runsApi, startRun } from "./api/runs.ts";
+import { runsApi } from "./api/runs.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { receiveEvent } from "./triggers/receive.ts";
+import { Scheduler } from "./triggers/scheduler.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
-/** Puts an engine together from its parts, and starts its worker. */
-export function assembleEngine(parts: EngineParts): Engine {
+/** Puts an engine together from its parts, and starts its worker. Schedules wait until their graphs can be there. */
+export function assembleEngine(parts: EngineParts): Engine & { startSchedules(): Promise<void> } {
   const core = createCore(parts);
   const { store, limits, clock, logger } = core;
   const worker = new Worker(core, parts.worker);
   const doorOf = (actor: Actor): Door => ({ ...core, actor, executor: worker.executor });
+  const scheduler = new Scheduler(core, doorOf);
   let closing: Promise<void> | undefined;
 
   return {
@@ -34,13 +36,11 @@ export function assembleEngine(parts: EngineParts): Engine {
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);
       if (!webhook) throw new CountersignError("not_found", `There is no webhook "${name}".`);
-      const { id, input } = webhook.accept(delivery, clock.now());
+      const event = webhook.accept(delivery, clock.now());
+      if ("handshake" in event) return { runId: null, reply: event.handshake };
       onVerified?.();
-      const user = `webhook:${name}`;
-      const door = doorOf(actorOf({ user, tenant: webhook.tenant, credential: user }));
-      const start = accept(core, startRunSchema, { graph: webhook.graph, input }, "delivery");
-      const { record } = await startRun(door, start, { key: digestOf(["webhook", name, id]), fingerprint: "" });
-      return { runId: record.id };
+      const runId = await receiveEvent(doorOf, name, webhook, event);
+      return { runId, reply: event.reply(runId) };
     },
 
     async publishConfigured(tenant, source, graph) {
@@ -53,11 +53,16 @@ export function assembleEngine(parts: EngineParts): Engine {
     },
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),
-    settle: () => worker.settle(),
+    startSchedules: () => scheduler.start(parts.worker === "all" ? parts.schedules : new Map()),
+
+    async settle() {
+      await scheduler.settle();
+      await worker.settle();
+    },
 
     close() {
       closing ??= (async () => {
-        await worker.drain(parts.drainTimeoutMs);
+        await Promise.all([scheduler.stop(), worker.drain(parts.drainTimeoutMs)]);
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));

@@ -1,26 +1,17 @@
 import type { Api } from "../../schemas/api.ts";
-import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
 import type { Model, Tool } from "./ports/calls.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
 import type { Store } from "./ports/store.ts";
+import type { Delivery, Reply, Schedule, Webhook } from "./ports/triggers.ts";
 
-/** An HTTP request to a webhook, exactly as it arrived. */
-export interface Delivery {
-  headers: Headers;
-  body: Uint8Array;
-}
-
-export interface Webhook {
-  graph: string;
-  tenant: string;
-  /**
-   * Checks the signature and its age, then maps the body to a run's input. `id` is the same for a redelivery.
-   * Throws a `CountersignError` to refuse.
-   */
-  accept(delivery: Delivery, now: number): { id: string; input: JsonObject };
+/** What became of a delivery. */
+export interface Received {
+  /** The run that it started or signalled. Null for a handshake, and for an event that the filter left out. */
+  runId: string | null;
+  reply: Reply;
 }
 
 /**
@@ -35,6 +26,7 @@ export interface EngineParts {
   tools: Tool[];
   models: Model[];
   webhooks: ReadonlyMap<string, Webhook>;
+  schedules: ReadonlyMap<string, Schedule>;
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
   limits: Limits;
@@ -58,13 +50,13 @@ export interface Engine {
   as(principal: Principal): Api;
   /** The principal behind an API key. Refuses with `unauthenticated`. */
   authenticate(key: string): Promise<Principal & { credential: string }>;
-  /** Starts the run that a signed delivery asks for. `onVerified` may throw to refuse it, as a rate limit does. */
-  receive(webhook: string, delivery: Delivery, onVerified?: () => void): Promise<{ runId: string }>;
+  /** Does what a signed delivery asks for. `onVerified` may throw to refuse it, as a rate limit does. */
+  receive(webhook: string, delivery: Delivery, onVerified?: () => void): Promise<Received>;
   /** Publishes a graph that the config lists, unless `source` held the same graph the last time. */
   publishConfigured(tenant: string, source: string, graph: unknown): Promise<void>;
   /** Checks the history of every tenant. It is for whoever holds the database, so it takes no principal. */
   verifyAudit(options?: { expect?: string }): Promise<AuditReport>;
-  /** Works every effect that is due by the clock, and resolves once no call is left in flight in this process. */
+  /** Works every schedule and effect that is due by the clock, and resolves once no call is left in flight in this process. */
   settle(): Promise<void>;
   /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */
   close(): Promise<void>;

@@ -71,16 +71,21 @@ function successes({ result, creates, unchanged, watch }: Route): JsonObject {
 
 function openPaths(): JsonObject {
   const accepted = { description: "A redelivery gets the same run", content: content(z.object({ runId: z.string() })) };
+  const acknowledged = {
+    description: "A handshake, a delivery that the filter left out, or any from Slack. It may have no body.",
+    content: content(z.object({ runId: z.string().nullable(), challenge: z.string() }).partial()),
+  };
+  const bodies = { ...content(z.unknown()), "application/x-www-form-urlencoded": { schema: { type: "object" } } };
   return {
     "/hooks/{name}": {
       post: {
         operationId: "webhooks.receive",
-        summary: "Start a run from a delivery that is signed by the webhook's scheme",
+        summary: "Start or signal a run from a delivery that is signed by the webhook's scheme",
         tags: ["webhooks"],
         security: [],
         parameters: pathParameters("{name}"),
-        requestBody: { required: true, content: content(z.unknown()) },
-        responses: { 202: accepted, default: REFUSAL },
+        requestBody: { required: true, content: bodies },
+        responses: { 200: acknowledged, 202: accepted, default: REFUSAL },
       },
     },
     "/healthz": {

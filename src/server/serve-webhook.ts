@@ -8,11 +8,11 @@ export function serveWebhook({ engine, rateLimit }: Serving): Handler {
     const name = c.req.param("name") ?? "";
     const delivery = { headers: c.req.raw.headers, body: await readBytes(c.req.raw, engine.limits) };
     // Counting only signed deliveries keeps strangers from using up the sender's allowance.
-    const { runId } = await engine.receive(name, delivery, () => {
+    const { runId, reply } = await engine.receive(name, delivery, () => {
       log.webhook = name;
       rateLimit(`webhook:${name}`);
     });
-    log.id = runId;
-    return json(c, { runId }, 202);
+    if (runId !== null) log.id = runId;
+    return reply.body === null ? c.body(null, reply.status) : json(c, reply.body, reply.status);
   };
 }

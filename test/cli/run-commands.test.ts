@@ -143,3 +143,18 @@ test("bad input is refused with its place, and starts nothing", async () => {
   }
   expect((await cliJson(["runs"], { cwd })).items).toEqual([]);
 });
+
+test("a business key is given to a run, shown and filtered on, and a command fires no schedule", async () => {
+  const { cwd, ask } = await project({
+    "countersign.config.mjs": ["export default {", 'export default { schedules: { s: { graph: "g", cron: "bad" } },'],
+  });
+  const keyed = [...INPUT, "--business-key", "order-7"];
+  const { run, stdout } = await ask(keyed);
+  await ask();
+  expect(stdout).toMatch(/key +order-7/);
+  const listed = (await cli(["runs", "--business-key", "order-7"], { cwd })).stdout.trim().split("\n");
+  expect(listed).toEqual([expect.stringMatching(/^RUN .* KEY /), expect.stringMatching(`^${run} .* order-7 `)]);
+  const again = await cli(["run", "refund", ...keyed], { cwd });
+  expect(again).toMatchObject({ code: 1, stderr: expect.stringContaining('"order-7" has not ended') });
+  expect((await cli(["serve", "--port", "0"], { cwd })).stderr).toContain("config.schedules.s.cron");
+});

@@ -1,6 +1,6 @@
 import type { Api } from "../../../schemas/api.ts";
 import type { JsonObject } from "../../../schemas/json.ts";
-import type { Run, RunStatus, TraceEvent } from "../../../schemas/run.ts";
+import type { Run, RunStatus, RunSummary, TraceEvent } from "../../../schemas/run.ts";
 import { connect } from "../connect.ts";
 import { eventLine, runLines } from "../format.ts";
 import type { ConnectionOptions, PageOptions, WaitOption } from "../options.ts";
@@ -13,6 +13,7 @@ interface StartOptions extends ConnectionOptions, WaitOption {
   context?: string;
   graphVersion?: number;
   thread?: string;
+  businessKey?: string;
   idempotencyKey?: string;
   pauseBefore?: string[];
   pauseAfter?: string[];
@@ -22,28 +23,37 @@ interface ListOptions extends ConnectionOptions, PageOptions {
   status?: RunStatus;
   graph?: string;
   parent?: string;
+  businessKey?: string;
   unresolved?: boolean;
 }
 
 export async function start(graph: string, options: StartOptions): Promise<void> {
-  const { graphVersion: version, thread: threadId, idempotencyKey, pauseBefore, pauseAfter } = options;
+  const {
+    graphVersion: version,
+    thread: threadId,
+    businessKey: key,
+    idempotencyKey,
+    pauseBefore,
+    pauseAfter,
+  } = options;
   const input = await readValue<JsonObject>("--input", options.input);
   const context = await readValue<JsonObject>("--context", options.context);
   await connect(options, { creates: true, graphs: true, calls: true }, async ({ api, waiting }) => {
-    const request = { graph, version, input, context, threadId, pauseBefore, pauseAfter };
+    const request = { graph, version, input, context, threadId, key, pauseBefore, pauseAfter };
     await showProgress(api, await api.runs.start(request, { ...waiting, idempotencyKey }), options);
   });
 }
 
 export async function list(options: ListOptions): Promise<void> {
-  const { status, graph, parent: parentId, unresolved, limit, cursor } = options;
-  const query = { status, graph, parentId, unresolved, limit, cursor };
+  const { status, graph, parent: parentId, businessKey: key, unresolved, limit, cursor } = options;
+  const query = { status, graph, parentId, key, unresolved, limit, cursor };
   const page = await connect(options, {}, ({ api }) => api.runs.list(query));
   showPage(options, page, {
     RUN: (run) => run.id,
     GRAPH: (run) => `${run.graphId}@${run.graphVersion}`,
     STATUS: (run) => (run.unresolved ? `${run.status} (unresolved)` : run.status),
     AT: (run) => run.outcome ?? run.error?.nodeId ?? run.currentNodes.join(", "),
+    ...(page.items.some((run) => run.key !== null) && { KEY: (run: RunSummary) => run.key ?? "" }),
     REQUESTER: (run) => run.requester,
     STARTED: (run) => run.createdAt,
   });
