@@ -12,6 +12,7 @@ export const ERROR_STATUS = {
   method_not_allowed: 405,
   already_decided: 409,
   stale_request: 409,
+  thread_busy: 409,
   claimed: 409,
   stale_draft: 409,
   already_exists: 409,

@@ -64,6 +64,8 @@ export interface ModelOutput {
   text: string;
   output?: Json;
   toolCalls?: ProposedCall[];
+  /** For the message that it becomes. Only a thread's messages have ids. */
+  id?: string;
   note?: Json;
 }
 

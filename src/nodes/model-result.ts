@@ -27,7 +27,7 @@ export function planModelResult(config: ResultConfig, site: NodeSite): ModelResu
   const outputSchema = checkedSchema(config.outputSchema, site);
   const { saveAs } = config;
   if (saveAs && site.field(saveAs)?.reducer === "messages") {
-    const updates = ({ text }: ModelOutput): JsonObject => ({ [saveAs]: assistantMessage({ text }) });
+    const updates = ({ id, text }: ModelOutput): JsonObject => ({ [saveAs]: assistantMessage({ id, text }) });
     return { outputSchema, writes: [{ field: saveAs }], updates };
   }
   if (saveAs) {

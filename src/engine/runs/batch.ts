@@ -27,7 +27,7 @@ export interface Committed {
 /** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
 export class Batch {
   readonly receipts: Receipt[] = [];
-  /** Business keys that new runs take. */
+  /** Business keys and threads that runs take. */
   readonly claims: Item[] = [];
   readonly #runs = new Map<string, { before: LoadedRun | undefined; now: LoadedRun }>();
   readonly #history: HistoryEntry[] = [];

@@ -6,6 +6,7 @@ import { Batch, type Committed } from "./batch.ts";
 import { claimKey } from "./business-key.ts";
 import { cascade, type Slots } from "./cascade.ts";
 import type { LoadedRun } from "./documents.ts";
+import { takeThread } from "./threads.ts";
 
 export interface Address {
   tenant: string;
@@ -143,9 +144,10 @@ export class Executor {
     const { tenant, runId } = address;
     const scope = command.type === "start" && command.key && { tenant, graphId: command.graphId, key: command.key };
     const claim = scope && (await claimKey(this.#core.store, scope, runId));
-    const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command });
+    const thread = await takeThread(this.#core, batch, { runId, command }, tenant);
+    const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command: thread.command });
     for (const stepped of steps) batch.add(stepped);
-    if (claim) batch.claims.push(claim);
+    batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
     return { run, requests: steps.flatMap(({ requests }) => requests) };

@@ -41,6 +41,8 @@ export interface Start {
   context: JsonObject;
   threadId: string | null;
   key?: string;
+  /** The last state of its thread. */
+  carried?: JsonObject;
   requesterManager?: string;
   breakpoints?: Breakpoints;
   parent?: { lineage: string[]; nodeId: string };

@@ -51,7 +51,8 @@ export function receiveResult(
   } else {
     const reply = result.value as ModelReply;
     const toolCalls = run.node(nodeId).toolbox && reply.toolCalls && withOwnIds(run, reply.toolCalls);
-    output = { text: reply.text, output: reply.output, toolCalls, note: task.note };
+    const id = run.record.threadId === null ? undefined : run.around.newId("msg");
+    output = { id, text: reply.text, output: reply.output, toolCalls, note: task.note };
     run.trace.push({ event: "llm_output_received", nodeId, ...reply, toolCalls });
   }
   const fault = faultOfOutput(run, call, output);

@@ -23,7 +23,10 @@ import { type Program, type Surroundings, WorkingRun } from "./working-run.ts";
 /** The first step of a run. Refuses an input that does not fit the graph. */
 export function firstStep(program: Program, id: string, start: Start, around: Surroundings): Stepped {
   const { by, graphId, graphVersion, threadId, key, breakpoints, parent } = start;
-  const { state, problems } = program.plan.state.start(start.input);
+  const model = program.plan.state;
+  const { state, problems } = start.carried
+    ? model.carryOn(start.carried, start.input, () => around.newId("msg"))
+    : model.start(start.input);
   if (problems.length > 0) throw new CountersignError("invalid_input", problems.slice(0, 20).join(" "));
   if (breakpoints) checkBreakpoints(program.plan, breakpoints);
   const input: MachineInput = {

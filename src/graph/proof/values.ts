@@ -18,7 +18,7 @@ export class Values {
     this.#followed = followed;
   }
 
-  /** A field that no caller can set starts with its default, and one that has a default does not start as null. */
+  /** A field that has a default does not start as null. Any other value is possible, since a thread can carry it in. */
   initial(): ValueSet {
     const { sets } = this.#model.space;
     const lastFirst = [...this.#followed].sort((a, b) => b.order - a.order);
@@ -58,10 +58,6 @@ export class Values {
   #initial(quantity: Quantity): ValueSet {
     const { sets } = this.#model.space;
     const field = this.#model.plan.state.field(quantity.field);
-    if (field?.internal) {
-      const value = this.#caseIn(quantity, field.default);
-      return value < 0 ? EVERYTHING : sets.is(quantity, value);
-    }
     const neverNull = quantity.path.length === 1 && (field?.default ?? null) !== null;
     return neverNull ? sets.where(quantity, (index) => quantity.cases[index] !== null) : EVERYTHING;
   }

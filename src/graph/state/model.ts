@@ -1,8 +1,8 @@
-import { type Json, type JsonObject, own } from "../../../schemas/json.ts";
+import { isObject, type Json, type JsonObject, own } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
 import type { TypeScope } from "../../expressions/types.ts";
-import { NodeError } from "../../nodes/node-error.ts";
+import { attempt, NodeError } from "../../nodes/node-error.ts";
 import { BUILT_IN_VARIABLES, type Field, isReservedName, looseField } from "./fields.ts";
 import { measure } from "./measure.ts";
 import { reduce } from "./reducers.ts";
@@ -34,25 +34,66 @@ export class StateModel {
 
   /** The state that a caller's input starts a run with, and all that is wrong with that input. */
   start(input: JsonObject): { state: JsonObject; problems: string[] } {
-    const problems: string[] = [];
-    const values = new Map<string, Json>();
-    for (const [name, value] of Object.entries(input)) {
+    const { state, problems } = this.adopt(Object.fromEntries(this.#settable(input)), "input");
+    return { state, problems: [...this.#settingProblems(input), ...problems] };
+  }
+
+  /**
+   * The same for a run that carries on from an earlier one's state. The input goes through the reducers, so that new
+   * messages join the old. Every message gets an id, by which it can be replaced or removed.
+   */
+  carryOn(earlier: JsonObject, input: JsonObject, newId: () => string): { state: JsonObject; problems: string[] } {
+    // A newer version may have dropped a field.
+    const values = new Map(Object.entries(earlier).filter(([name]) => this.open || this.fields.has(name)));
+    for (const [name, update] of this.#settable(input)) {
       const field = this.fields.get(name);
-      if (!field && !this.open) {
-        const settable = [...this.fields.values()].filter(({ internal }) => !internal).map(({ name }) => name);
-        problems.push(`input.${name} is not a field of this graph.${didYouMean(name, settable)}`);
-      } else if (field?.internal) problems.push(`input.${name} is internal, so a caller cannot set it.`);
-      else if (value !== null) values.set(name, value);
+      const reduced = attempt(() =>
+        field && values.has(name) ? reduce(field, values.get(name) ?? null, update) : update,
+      );
+      if (!reduced.ok) return { state: {}, problems: [`input.${name}: ${reduced.fault.message}`] };
+      values.set(name, reduced.value);
     }
+    for (const [name, value] of values) {
+      if (this.fields.get(name)?.reducer !== "messages" || !Array.isArray(value)) continue;
+      values.set(
+        name,
+        value.map((message) => (isObject(message) && message.id === undefined ? { ...message, id: newId() } : message)),
+      );
+    }
+    const { state, problems } = this.adopt(Object.fromEntries(values), "input");
+    return { state, problems: [...this.#settingProblems(input), ...problems] };
+  }
+
+  /** A whole state that was made elsewhere, with defaults for what it lacks, and all that is wrong with it. */
+  adopt(given: JsonObject, name = "state"): { state: JsonObject; problems: string[] } {
+    const problems: string[] = [];
+    const values = new Map(Object.entries(given).filter(([, value]) => value !== null));
+    for (const key of values.keys()) if (!this.open && !this.fields.has(key)) problems.push(this.noSuchField(key));
     for (const field of this.fields.values()) {
       const value = values.get(field.name) ?? field.default;
       if (value !== null) values.set(field.name, value);
-      const problem = this.valueProblem(field, value, `input.${field.name}`);
+      const problem = this.valueProblem(field, value, `${name}.${field.name}`);
       if (problem) problems.push(problem);
     }
     const state = Object.fromEntries(values);
     const tooLarge = this.sizeProblem(state, "The state");
     return { state, problems: tooLarge ? [tooLarge] : problems };
+  }
+
+  #settable(input: JsonObject): [string, Json][] {
+    return Object.entries(input).filter(([name]) =>
+      this.fields.has(name) ? !this.fields.get(name)?.internal : this.open,
+    );
+  }
+
+  #settingProblems(input: JsonObject): string[] {
+    const settable = [...this.fields.values()].filter(({ internal }) => !internal).map(({ name }) => name);
+    return Object.keys(input).flatMap((name) => {
+      if (this.fields.get(name)?.internal) return `input.${name} is internal, so a caller cannot set it.`;
+      return this.open || this.fields.has(name)
+        ? []
+        : `input.${name} is not a field of this graph.${didYouMean(name, settable)}`;
+    });
   }
 
   /** The state after these writes. Throws a `NodeError` if any is refused. */

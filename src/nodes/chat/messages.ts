@@ -5,8 +5,8 @@ import { NodeError } from "../node-error.ts";
 
 const NO_RESULT = "This call was stopped before it gave a result. It may or may not have taken effect.";
 
-export function assistantMessage({ text, toolCalls }: ModelOutput): JsonObject {
-  return { role: "assistant", content: text, ...(toolCalls?.length && { toolCalls }) };
+export function assistantMessage({ id, text, toolCalls }: ModelOutput): JsonObject {
+  return { ...(id && { id }), role: "assistant", content: text, ...(toolCalls?.length && { toolCalls }) };
 }
 
 export function resultMessage(
