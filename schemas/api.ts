@@ -7,6 +7,7 @@ import type { MemoryEntry } from "./memory.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
+import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 
 export const MAX_WAIT_SECONDS = 300;
@@ -29,6 +30,18 @@ export interface WatchOptions {
   signal?: AbortSignal;
 }
 
+export interface RepairApi {
+  /** A new run from a step of this one. It inherits no approval, and whoever forks counts as a requester. */
+  fork(id: string, fork: ForkRun, options?: WaitOptions): Promise<Run>;
+  /** Changes the state of a paused or failed run. Whoever does counts as a requester. */
+  correct(id: string, correction: CorrectRun): Promise<Run>;
+  /** With `dryRun`, gives the run as it would be and changes nothing. */
+  migrate(id: string, migration: MigrateRun): Promise<Run>;
+  migrateMany(migration: MigrateRuns): Promise<MigratedRuns>;
+  /** Starts a trial. Its owner answers its requests, in place of both its approvers and its sensitive tools. */
+  try(trial: TryGraph, options?: WaitOptions): Promise<Run>;
+}
+
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
 export interface Api {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
@@ -48,7 +61,7 @@ export interface Api {
     list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
     delete(id: string): Promise<void>;
   };
-  runs: {
+  runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;
     get(id: string, options?: WaitOptions): Promise<Run>;
     /** Newest first. */

@@ -94,6 +94,8 @@ export const approvalRequestSchema = z.object({
   title: z.string(),
   description: z.string().nullable(),
   requester: z.string(),
+  /** Its run is a trial, whose owner plays the approvers. */
+  trial: z.boolean(),
   calls: z.array(z.object({ nodeId: z.string(), tool: z.string(), args: jsonObject })),
   /** The fields that an approver may edit, with their values. */
   editable: jsonObject,

@@ -22,6 +22,7 @@ export const ERROR_STATUS = {
   too_large: 413,
   invalid_request: 422,
   invalid_graph: 422,
+  invalid_migration: 422,
   invalid_input: 422,
   invalid_edit: 422,
   invalid_config: 422,

@@ -41,6 +41,10 @@ export const runSummarySchema = z.object({
   threadId: z.string().nullable(),
   /** Its business key, such as an order number. */
   key: z.string().nullable(),
+  /** Whether it only tries a graph out. Its `graphVersion` is then below zero if that graph is not published. */
+  trial: z.boolean(),
+  /** Where it was forked from. */
+  forkOf: z.object({ runId: z.string(), step: z.number().int() }).nullable(),
   /** The breakpoints at which it is standing. */
   breakpoints: z.array(breakpointSchema),
   /** Whether the run has `unknownCalls`. */

@@ -62,6 +62,11 @@ export function createClient(clientOptions: ClientOptions): Api {
       snapshot: async (id) => send("GET", path`/v1/runs/${id}/snapshot`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
       watch: async (id, options) => watchRun(transport, id, options),
+      fork: async (id, body, options) => runCommand(path`/v1/runs/${id}/fork`, { body }, options),
+      correct: async (id, body) => send("POST", path`/v1/runs/${id}/correct`, { body }),
+      migrate: async (id, body) => send("POST", path`/v1/runs/${id}/migrate`, { body }),
+      migrateMany: async (body) => send("POST", "/v1/migrations", { body }),
+      try: async (body, options) => runCommand("/v1/trials", { body }, options),
       cancel: async (id) => send("POST", path`/v1/runs/${id}/cancel`),
       retry: async (id, body, options) => runCommand(path`/v1/runs/${id}/retry`, { body }, options),
       signal: async (id, name, body, options) =>

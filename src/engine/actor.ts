@@ -49,7 +49,8 @@ export function demand(actor: Actor, action: string, ...roles: BuiltInRole[]): v
 export const FLAGGED = "flagged";
 
 /** Names for all who may see a request without being an operator: those it is addressed to, who decided, and who asked. */
-export function audienceOf({ stages, requester, decisions, flag }: ApprovalRequest): string[] {
+export function audienceOf({ stages, requester, decisions, flag, trial }: ApprovalRequest): string[] {
+  if (trial) return [ownName(requester)];
   const addressed = stages
     .flatMap(peopleOf)
     .flatMap(({ roles, users }) => orAny(users).flatMap((user) => orAny(roles).map((role) => name(user, role))));

@@ -9,6 +9,7 @@ import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
 import { profilesApi } from "./api/profiles.ts";
+import { repairApi } from "./api/repair.ts";
 import { runsApi } from "./api/runs.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
@@ -81,7 +82,7 @@ function apiOf(door: Door): Api {
     me: async () => ({ user, tenant, roles: [...roles] }),
     graphs: graphsApi(door),
     drafts: draftsApi(door),
-    runs: runsApi(door),
+    runs: { ...runsApi(door), ...repairApi(door) },
     approvals: approvalsApi(door),
     delegations: delegationsApi(door),
     profiles: profilesApi(door),

@@ -51,6 +51,7 @@ export class Programs {
     const program = this.#programs.get(key) ?? {
       plan,
       machine: compileMachine(plan, { requireInput: true }),
+      planning: { limits: this.#limits, profiles: record.profiles },
       nodesByKey,
       pinnedVersion,
       offeredGraphs,

@@ -15,6 +15,7 @@ import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
+import { playedApprover } from "../step/trial.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
 import { addressOf, audienceOfActor, findRun } from "./runs.ts";
 
@@ -33,6 +34,12 @@ export function approvalsApi(door: Door): Api["approvals"] {
   };
   /** The step has the last word on a pending request. A closed one never opens again, so it is answered here. */
   const voterFor = async ({ request }: RequestRecord): Promise<Actor & Voter> => {
+    if (request.trial) {
+      if (request.requester !== actor.user)
+        throw new CountersignError("not_eligible", "Only its owner decides in a trial.");
+      if (request.status === "pending") return playedApprover(request, actor);
+      throw new CountersignError("already_decided", `This request is already ${request.status}.`);
+    }
     const delegators = await delegatorsOf(door, actor);
     if (request.status === "pending") return { ...actor, delegators };
     if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {

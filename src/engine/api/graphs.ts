@@ -91,6 +91,21 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
   });
 }
 
+/** Keeps a valid graph for trials to run, under a version below zero that follows from its content. */
+export async function keepForTrial(door: Door, raw: unknown): Promise<{ id: string; version: number }> {
+  const { actor, store, programs } = door;
+  const validation = await programs.check(actor.tenant, raw);
+  if (!validation.plan) throw invalidGraph("The graph cannot be tried", validation);
+  const { pins, profiles, depth } = validation;
+  const { graph } = validation.plan;
+  const digest = digestOf({ graph, pins, profiles });
+  const version = -1 - Number.parseInt(digest.slice(0, 13), 16);
+  const kept = { tenant: actor.tenant, id: graph.id, version, digest, graph, pins, profiles, depth };
+  // A conflict means that it is already there.
+  await store.commit({ versions: [{ ...kept, publishedBy: actor.user, publishedAt: timestamp(door) }] });
+  return kept;
+}
+
 function contentOf({ layout: _layout, $schema: _schema, ...content }: Graph): Graph {
   return content;
 }

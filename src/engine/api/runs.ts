@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Api, OnceOptions, WaitOptions } from "../../../schemas/api.ts";
+import type { Api, OnceOptions, RepairApi, WaitOptions } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { type JsonObject, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
@@ -25,13 +25,10 @@ import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from 
 
 const EVENTS_PER_PAGE = 1000;
 
-export function runsApi(door: Door): Api["runs"] {
+export function runsApi(door: Door): Omit<Api["runs"], keyof RepairApi> {
   const { actor, store, executor, documents } = door;
   const { tenant } = actor;
-  const answer = async (run: RunState, options: WaitOptions): Promise<Run> => {
-    const record = await whileRunning(door, run.record, options);
-    return viewOf(record.step === run.record.step ? run : await documents.complete(record));
-  };
+  const answer = (run: RunState, options: WaitOptions): Promise<Run> => answerWith(door, run, options);
   return {
     async start(start, given) {
       demand(actor, "start runs", "requester", "operator");
@@ -74,14 +71,14 @@ export function runsApi(door: Door): Api["runs"] {
     async cancel(id) {
       const record = await findRun(door, id);
       // Cancelling a child sends its parent down an error edge, which is not a requester's to choose.
-      if (record.parentId) demand(actor, "cancel a child run by itself", "operator");
+      if (record.parentId || record.trial) demandControl(door, record, "cancel this run");
       else if (record.requester !== actor.user) demand(actor, "cancel other people's runs", "operator");
       else demand(actor, "cancel runs", "requester", "operator");
       return viewOf((await executor.submit(addressOf(record), { type: "cancel", by: actor })).run);
     },
     async retry(id, retry = {}, given = undefined) {
       const record = await findRun(door, id);
-      demand(actor, "retry runs", "operator");
+      demandControl(door, record, "retry runs");
       const options = acceptOptions(given);
       const command = { type: "retry", by: actor, ...accept(door, retryRunSchema, retry, "retry") } as const;
       const { rootId } = addressOf(record);
@@ -95,7 +92,7 @@ export function runsApi(door: Door): Api["runs"] {
     },
     async signal(id, name, given = {}, givenOptions = undefined) {
       const record = await findRun(door, id);
-      demand(actor, "signal runs", "operator");
+      demandControl(door, record, "signal runs");
       const options = acceptOptions(givenOptions);
       const payload = accept(door, jsonValue, given, "payload");
       const once = onceOf(options, ["signal", id, name], payload);
@@ -104,12 +101,23 @@ export function runsApi(door: Door): Api["runs"] {
     },
     async continue(id, which = {}, given = undefined) {
       const record = await findRun(door, id);
-      demand(actor, "continue runs", "operator");
+      demandControl(door, record, "continue runs");
       const options = acceptOptions(given);
       const command = { type: "continue", by: actor, ...accept(door, continueRunSchema, which, "continue") } as const;
       return answer((await executor.submit(addressOf(record), command)).run, options);
     },
   };
+}
+
+/** A run as a command has left it, or as it is after the wait. */
+export async function answerWith(door: Door, run: RunState, options: WaitOptions): Promise<Run> {
+  const record = await whileRunning(door, run.record, options);
+  return viewOf(record.step === run.record.step ? run : await door.documents.complete(record));
+}
+
+/** Operators steer every run, and designers their own trials. */
+export function demandControl({ actor }: Door, { trial, requester }: RunRecord, action: string): void {
+  if (!(trial && requester === actor.user && holds(actor, "designer"))) demand(actor, action, "operator");
 }
 
 /** A key is good within its scope, and only for the same content. */

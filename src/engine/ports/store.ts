@@ -103,7 +103,7 @@ export interface Store {
   findEffects(ids: string[]): Promise<string[]>;
   nextDueAt(queue: Queue): Promise<number | undefined>;
 
-  /** The highest version unless told. */
+  /** The highest version unless told. Those below zero, which trials use, are found only by their number. */
   getVersion(tenant: string, id: string, version?: number): Promise<VersionRecord | undefined>;
   /** The highest version's number, without loading it. */
   currentVersion(tenant: string, id: string): Promise<number | undefined>;

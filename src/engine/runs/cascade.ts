@@ -5,7 +5,8 @@ import { notStarted } from "../step/children.ts";
 import type { Command, Message } from "../step/command.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { RunState } from "../step/document.ts";
-import { firstStep, step } from "../step/step.ts";
+import { firstStep } from "../step/first-step.ts";
+import { migrationStep, step } from "../step/step.ts";
 import type { Surroundings } from "../step/working-run.ts";
 import type { Batch } from "./batch.ts";
 
@@ -47,6 +48,10 @@ export async function cascade(
     }
     const run = latest.get(runId) ?? (await batch.load(runId));
     const program = await core.programs.get(tenant, run.record.graphId, run.record.graphVersion);
+    if (command.type === "migrate") {
+      const next = await core.programs.get(tenant, run.record.graphId, command.version);
+      return reserving((around) => migrationStep(program, next, run, command, around));
+    }
     return reserving((around) => step(program, run, command, around));
   };
 
@@ -65,7 +70,7 @@ export async function cascade(
     childStarts -= stepped.messages.filter((message) => message.command.type === "start").length;
     // Whether there are people enough is no matter for a step, which cannot look users up.
     for (const request of command.type === "flag" ? [] : stepped.requests) {
-      const reason = request.status === "pending" ? await assess(request) : null;
+      const reason = request.status === "pending" && !request.trial ? await assess(request) : null;
       if (reason !== request.flag) messages.push({ runId, command: { type: "flag", requestId: request.id, reason } });
     }
   };

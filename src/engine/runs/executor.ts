@@ -2,10 +2,10 @@ import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
 import type { Command } from "../step/command.ts";
+import type { RunState } from "../step/document.ts";
 import { Batch, type Committed } from "./batch.ts";
 import { claimKey } from "./business-key.ts";
 import { cascade, type Slots } from "./cascade.ts";
-import type { LoadedRun } from "./documents.ts";
 import { takeThread } from "./threads.ts";
 
 export interface Address {
@@ -21,7 +21,7 @@ export interface Once {
 }
 
 export interface Outcome {
-  run: LoadedRun;
+  run: RunState;
   requests: ApprovalRequest[];
 }
 
@@ -146,6 +146,10 @@ export class Executor {
     const claim = scope && (await claimKey(this.#core.store, scope, runId));
     const thread = await takeThread(this.#core, batch, { runId, command }, tenant);
     const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command: thread.command });
+    if (command.type === "migrate" && command.dryRun) {
+      for (const { sent } of steps) this.#dispatcher.reserve(-sent.length);
+      return { run: steps.findLast(({ record }) => record.id === runId) as RunState, requests: [] };
+    }
     for (const stepped of steps) batch.add(stepped);
     batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);

@@ -21,7 +21,7 @@ export function claim(run: WorkingRun, requestId: string, by: Voter & Actor): vo
   const [token, open] = pendingRequest(run, requestId);
   const { request } = open;
   const vote = voteOf(request, by);
-  checkNotRequester(open, vote);
+  checkNotRequester(run, open, vote);
   checkUnclaimed(request, vote);
   checkFirstVote(request, vote);
   if (request.claimedBy === by.user) return;

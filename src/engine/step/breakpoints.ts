@@ -38,7 +38,14 @@ export function continueRun(run: WorkingRun, by: Actor, nodeId: string | undefin
   const reached = run.failure
     ? []
     : breakpointsOf(run).filter((point) => nodeId === undefined || point.nodeId === nodeId);
-  if (reached.length === 0) {
+  // Nobody wants to sit through a trial's waits.
+  const waits = run.record.trial && !run.failure ? run.all("wait").filter(([, wait]) => wait.dueAt !== undefined) : [];
+  const skipped = waits.filter(([, wait]) => nodeId === undefined || wait.nodeId === nodeId);
+  for (const [token, wait] of skipped) {
+    run.trace.push({ event: "wait_skipped", nodeId: wait.nodeId, user: by.user });
+    run.reports.push({ token, output: {} });
+  }
+  if (reached.length + skipped.length === 0) {
     throw new CountersignError(
       "wrong_status",
       `This run is not paused at a breakpoint${nodeId ? ` on "${nodeId}"` : ""}.`,

@@ -5,6 +5,8 @@ import type { ChildResult, ChildrenOutput, ChildrenTask } from "../../nodes/acti
 import { attempt, type Fault, NodeError } from "../../nodes/node-error.ts";
 import type { ChildReport } from "./command.ts";
 import { type Child, type Children, canStartChild, isStopped } from "./document.ts";
+import { disqualify } from "./repair/correct.ts";
+import { addRequester } from "./repair/state.ts";
 import { faultOfOutput } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -68,6 +70,8 @@ export function startChild(run: WorkingRun): boolean {
       by: { user: requester, tenant, roles: [], credential: `run:${id}` },
       ...{ graphId: graph, graphVersion, input: rendered.value, context: run.callerContext, threadId: null },
       requesterManager: run.context.run.requesterManager,
+      trial: run.record.trial,
+      repair: run.repair,
       parent: { lineage, nodeId: node.id },
     },
   });
@@ -92,6 +96,10 @@ export function notStarted(childId: string, nodeId: string, { code, message }: F
 export function receiveReport(run: WorkingRun, report: ChildReport): void {
   const { childId, status, error, result } = report;
   mirrorUnknownCalls(run, report);
+  for (const editor of report.editors?.filter((user) => !run.repair?.by.includes(user)) ?? []) {
+    addRequester(run, editor);
+    disqualify(run, editor);
+  }
   // The run may have stopped waiting for this child.
   const [token, children] = run.all("children").find(([, { live }]) => Object.hasOwn(live, childId)) ?? [];
   const child = children?.live[childId];

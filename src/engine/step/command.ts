@@ -1,12 +1,13 @@
 import type { Decide, Reassign } from "../../../schemas/approval.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
+import type { CorrectRun, MigrateRun } from "../../../schemas/repair.ts";
 import type { RetryRun, RunError, UnknownCall } from "../../../schemas/run.ts";
 import type { Breakpoints, MachineContext } from "../../graph/compile/context.ts";
 import type { ToolOutput } from "../../nodes/activity.ts";
 import type { Person } from "../../nodes/stage.ts";
 import type { Actor } from "../actor.ts";
 import type { CallResult, ModelReply } from "../ports/calls.ts";
-import type { Child } from "./document.ts";
+import type { Child, Repair, RunDocument } from "./document.ts";
 import type { Voter } from "./eligibility.ts";
 
 /** Everything that can happen to a run. */
@@ -22,6 +23,8 @@ export type Command =
   /** Without `by`, it comes from the run's parent. */
   | { type: "cancel"; by?: Actor }
   | ({ type: "retry"; by: Actor } & RetryRun)
+  | ({ type: "correct"; by: Actor } & CorrectRun)
+  | Migrate
   | { type: "signal"; by: Actor; name: string; payload: Json }
   | { type: "continue"; by: Actor; nodeId?: string }
   /** The run's parent has failed, so it must stand still until that is retried. */
@@ -43,10 +46,23 @@ export interface Start {
   key?: string;
   /** The last state of its thread. */
   carried?: JsonObject;
+  trial?: boolean;
+  repair?: Repair;
+  fork?: Fork;
   requesterManager?: string;
   breakpoints?: Breakpoints;
   parent?: { lineage: string[]; nodeId: string };
 }
+
+export interface Fork {
+  of: { runId: string; step: number };
+  by: Actor;
+  /** The original's at that step. Left out, the fork begins from the input. */
+  document?: RunDocument;
+  changes: JsonObject;
+}
+
+export type Migrate = { type: "migrate"; by: Actor } & MigrateRun;
 
 /** A parent's retry, as far as it concerns one child. */
 export interface PassedOnRetry {
@@ -67,6 +83,8 @@ export interface ChildReport {
   error: RunError | null;
   unknownCalls: UnknownCall[];
   atRisk: boolean;
+  /** Who has edited it. What they wrote can reach the parent. */
+  editors?: string[];
 }
 
 /** A command from one run to its parent or to a child. */

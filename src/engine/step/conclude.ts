@@ -30,10 +30,12 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
   const sent = sendDueCalls(run);
   if (run.failure && !run.cancelled) suspendActivities(run);
 
-  const { activities, failure, cancelled, unknownCalls, signals, approvers, lastToken, trace, messages } = run;
+  const { activities, failure, cancelled, unknownCalls, signals, approvers, repair, lastToken, trace, messages } = run;
   const parts = {
     ...before,
+    version: run.record.graphVersion,
     snapshot: snapshotOf(run),
+    repair,
     activities,
     failure,
     cancelled,
@@ -65,6 +67,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
   const atRisk = isAtRisk(document);
   const isNews =
     status !== run.record.status ||
+    repair !== before.repair ||
     failure !== before.failure ||
     unknownCalls !== before.unknownCalls ||
     atRisk !== isAtRisk(before);
@@ -78,6 +81,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
       error: failure,
       unknownCalls,
       atRisk,
+      editors: repair?.by,
     };
     messages.push({ runId: parentId, command: report });
   }

@@ -19,6 +19,7 @@ import {
 import { callDigest } from "./floor.ts";
 import { answerCallRequest } from "./reask.ts";
 import { closeRequest, saveRequest, startStage } from "./requests.ts";
+import { supplyResult } from "./trial.ts";
 import { replyOf } from "./turns/questions.ts";
 import { personsOf, standing, vacancies } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
@@ -29,12 +30,12 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const [token, found] = pendingRequest(run, requestId);
   const approves = given.decision === "approve";
   const vote = voteOf(found.request, by, given.onBehalfOf);
-  if (approves) checkNotRequester(found, vote);
+  if (approves) checkNotRequester(run, found, vote);
   checkUnclaimed(found.request, vote);
   checkDecision(found.request, given);
-  const reply = found.gate.isQuestion ? replyOf(run, found, given) : undefined;
-  const edits = reply ? given.edits : realEdits(found.request, given);
-  const edited = edits && !reply ? withEdits(run, found, edits) : found;
+  const reply = found.gate.isQuestion && !found.forCall ? replyOf(run, found, given) : undefined;
+  const edits = found.gate.isQuestion ? given.edits : realEdits(found.request, given);
+  const edited = edits && !found.gate.isQuestion ? withEdits(run, found, edits) : found;
   checkFirstVote(edited.request, vote);
   // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
   const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
@@ -58,9 +59,13 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const request = { ...edited.request, decisions: [...edited.request.decisions, decision], claimedBy: null };
   const open = { ...edited, request };
   const waiting = vacancies(request).findIndex((seats) => seats > 0);
-  if (reply) {
+  if (found.gate.isQuestion) {
     closeRequest(run, token, open, STATUS[given.decision]);
-    run.reports.push({ token, output: reply });
+    if (reply) run.reports.push({ token, output: reply });
+    else {
+      run.remove(token);
+      supplyResult(run, open, given);
+    }
   } else if (approves ? waiting < 0 : given.decision === "respond" || isRejected(open))
     conclude(run, token, open, decision);
   else if (waiting !== request.stage || edits) startStage(run, token, open, waiting);

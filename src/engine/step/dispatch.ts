@@ -6,6 +6,9 @@ import { describeStage } from "../../nodes/stage.ts";
 import { finalCall, markUnknown, toolOf } from "./calls.ts";
 import type { Call } from "./document.ts";
 import { unmetRules } from "./floor.ts";
+import { askAgain } from "./reask.ts";
+import { askForResult } from "./trial.ts";
+import { askAboutCall } from "./turns/call-requests.ts";
 import { offeredTools } from "./turns/offered.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -34,9 +37,14 @@ export interface Asking extends Pick<Prompt, "system" | "recall"> {
  */
 export function dispatch(run: WorkingRun, token: string, call: Call): Sent | undefined {
   const { task } = call;
+  if (task.kind === "tool" && asksFirst(run, token, call, task)) return undefined;
   const checked = attempt(() =>
     task.kind === "tool" ? { call: checkTool(run, call, task) } : { call, asking: modelRequest(run, call, task) },
   );
+  if (checked.ok && checked.value.call.sensitive && run.record.trial) {
+    askForResult(run, token, checked.value.call);
+    return undefined;
+  }
   if (checked.ok) {
     const sent: Call = {
       ...checked.value.call,
@@ -91,13 +99,26 @@ function excerpt(text: string): string {
   return text.length > MAX_TRACED_CHARACTERS ? `${text.slice(0, MAX_TRACED_CHARACTERS)}…` : text;
 }
 
+/** A run that an operator has changed may come to a call without its approvals. It then asks, instead of failing. */
+function asksFirst(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
+  const final = run.repair && !call.asked ? attempt(() => finalOf(run, call, task)) : undefined;
+  if (!final?.ok) return false;
+  const isOutdated = call.asks || call.grants.some(({ digest }) => digest === "");
+  if (!isOutdated && unmetRules(run, final.value.tool, final.value.args, call.grants).length === 0) return false;
+  const asking = { ...call, grants: [], asked: true, asks: undefined };
+  run.put(token, asking);
+  if (call.answers !== undefined) askAboutCall(run, token);
+  else if (askAgain(run, token, asking, task)) run.put(token, { ...asking, phase: "asking" });
+  return true;
+}
+
 function checkTool(run: WorkingRun, call: Call, task: ToolTask): Call {
   const { tool, args } = finalOf(run, call, task);
   const idempotent = tool.idempotentFor?.(args) ?? tool.idempotent;
   if (call.doubt && !idempotent) {
     throw new NodeError("outcome_unknown", `"${tool.name}" is no longer idempotent, so the call cannot be repeated.`);
   }
-  const [unmet] = unmetRules(tool, args, call.grants, run.record.requester);
+  const [unmet] = unmetRules(run, tool, args, call.grants);
   if (unmet) {
     const lack = `"${tool.name}" needs the approval of ${describeStage(unmet)} for these arguments, and has not got it.`;
     throw new NodeError("approval_required", `${lack} It was not called. Retry the run to ask for that approval.`);

@@ -17,7 +17,10 @@ import type { RunRecord } from "../ports/records.ts";
 
 /** All that a step needs to know of a run. It is never changed in place, and history stores its differences. */
 export interface RunDocument {
+  /** The version of its graph that it is on at this step. */
+  version: number;
   snapshot: StoredSnapshot;
+  repair?: Repair;
   /** What the caller gave as the run's `context`. */
   context: JsonObject;
   /** What the run is waiting for, by token. */
@@ -34,6 +37,16 @@ export interface RunDocument {
   lastToken: number;
   lastSeq: number;
 }
+
+/** What a fork or a correction leaves on a run and on its children. The proof did not foresee either. */
+export interface Repair {
+  /** Those who forked or edited it. Each counts as a requester. */
+  by: string[];
+  /** Sensitive tools that need approval even below their threshold, since the original run has called them. */
+  askAgainFor: string[];
+}
+
+export const EVERY_TOOL = "*";
 
 export interface RunState {
   record: RunRecord;
@@ -95,6 +108,9 @@ export interface Call extends Answering {
   doubt?: string;
   /** What approvers have changed in a model's call. */
   edits?: JsonObject;
+  /** In a repaired run: people have been asked about it, or must be before it is sent. */
+  asked?: boolean;
+  asks?: boolean;
   /** It was cut off by a failure elsewhere, and nobody has been told that it may have taken effect. */
   unreported?: boolean;
 }

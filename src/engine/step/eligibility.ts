@@ -81,12 +81,11 @@ export function checkFirstVote(request: ApprovalRequest, vote: Vote): void {
     throw new CountersignError("already_decided", `"${again}" has already decided this request, and counts once.`);
 }
 
-export function checkNotRequester({ request, gate }: OpenRequest, vote: Vote): void {
-  if (gate.allowSelfApproval || !personsOf(vote).includes(request.requester)) return;
-  throw new CountersignError(
-    "self_approval",
-    `"${request.requester}" started this run, so someone else must approve it.`,
-  );
+export function checkNotRequester(run: WorkingRun, { gate }: OpenRequest, vote: Vote): void {
+  const own = personsOf(vote).find((person) => run.requesters.includes(person));
+  if (gate.allowSelfApproval || own === undefined) return;
+  const how = own === run.record.requester ? "started" : "forked or edited";
+  throw new CountersignError("self_approval", `"${own}" ${how} this run, so someone else must approve it.`);
 }
 
 /** Refuses an approval now that could not be counted when the call is made. */
@@ -100,7 +99,7 @@ export function checkCountable(run: WorkingRun, open: OpenRequest, vote: Vote): 
     if (!tool)
       throw new CountersignError("invalid_config", `This process does not know the policy of the tool "${name}".`);
     const stage = currentStage(open.request);
-    const unmet = rulesFor(tool, args).find((rule) => admitsOnly(stage, rule) && !countsToward(rule, vote));
+    const unmet = rulesFor(run, tool, args).find((rule) => admitsOnly(stage, rule) && !countsToward(rule, vote));
     if (!unmet) continue;
     const message = `The tool "${name}" needs ${describeStage(unmet)}, and its policy lets no other delegate stand in.`;
     throw new CountersignError("not_eligible", message);

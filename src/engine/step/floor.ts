@@ -1,10 +1,14 @@
+import type { Stage } from "../../../schemas/approval.ts";
 import { type JsonObject, own } from "../../../schemas/json.ts";
 import type { Grant, Vote } from "../../nodes/activity.ts";
 import type { ApprovalRule, ToolInfo } from "../../nodes/catalog.ts";
 import { attempt } from "../../nodes/node-error.ts";
-import { admits } from "../../nodes/stage.ts";
+import { admits, admitsOnly } from "../../nodes/stage.ts";
 import { digestOf } from "../digest.ts";
+import { EVERY_TOOL } from "./document.ts";
 import { unfilled } from "./seats.ts";
+import { personsOf } from "./votes.ts";
+import type { WorkingRun } from "./working-run.ts";
 
 /** What a grant is bound to. */
 export function callDigest(tool: string, args: JsonObject): string {
@@ -12,16 +16,18 @@ export function callDigest(tool: string, args: JsonObject): string {
 }
 
 /** The rules of a tool's floor that apply to these final arguments. One whose `when` cannot be evaluated applies. */
-export function rulesFor(tool: ToolInfo, args: JsonObject): ApprovalRule[] {
-  return tool.approval.filter(({ when }) => {
+export function rulesFor({ repair }: WorkingRun, tool: ToolInfo, args: JsonObject): ApprovalRule[] {
+  const rules = tool.approval.filter(({ when }) => {
     const verdict = when && attempt(() => when.test((name) => own(args, name) ?? null));
     return !verdict?.ok || verdict.value;
   });
+  const mayRepeat = repair?.askAgainFor.some((name) => name === tool.name || name === EVERY_TOOL);
+  return rules.length === 0 && mayRepeat ? tool.approval.slice(0, 1) : rules;
 }
 
 /** The check at dispatch: the rules that the votes on exactly this call do not meet, with no person counted twice. */
-export function unmetRules(tool: ToolInfo, args: JsonObject, grants: Grant[], requester: string): ApprovalRule[] {
-  const rules = rulesFor(tool, args);
+export function unmetRules(run: WorkingRun, tool: ToolInfo, args: JsonObject, grants: Grant[]): ApprovalRule[] {
+  const rules = rulesFor(run, tool, args);
   if (rules.length === 0) return [];
   const digest = callDigest(tool.name, args);
   const votes = grants.filter((grant) => grant.digest === digest).flatMap((grant) => grant.votes);
@@ -34,7 +40,7 @@ export function unmetRules(tool: ToolInfo, args: JsonObject, grants: Grant[], re
         votes.find((vote) => vote.onBehalfOf?.user === onBehalfOf.user)?.user === user),
   );
   const demands = rules.map((rule) => {
-    const isOwn = ({ user, onBehalfOf }: Vote): boolean => user === requester || onBehalfOf?.user === requester;
+    const isOwn = (vote: Vote): boolean => personsOf(vote).some((person) => run.requesters.includes(person));
     const counted = distinct.filter((vote) => countsToward(rule, vote) && (rule.allowSelfApproval || !isOwn(vote)));
     return { rule, seats: rule.quorum, candidates: counted.map(({ user }) => user) };
   });
@@ -47,4 +53,14 @@ export function countsToward(rule: ApprovalRule, vote: Vote): boolean {
     admits(rule, vote) ||
     (rule.allowDelegation === true && vote.onBehalfOf !== undefined && admits(rule, vote.onBehalfOf))
   );
+}
+
+/** The rules that none of these stages is sure to meet. No seat of a stage stands for two rules. */
+export function rulesBeyond(stages: Stage[], rules: ApprovalRule[]): ApprovalRule[] {
+  const spare = stages.map((stage) => ({ stage, seats: stage.quorum }));
+  return rules.filter((rule) => {
+    const standIn = spare.find(({ stage, seats }) => seats >= rule.quorum && admitsOnly(stage, rule));
+    if (standIn) standIn.seats -= rule.quorum;
+    return !standIn;
+  });
 }

@@ -2,23 +2,24 @@ import { visitOf } from "../../graph/compile/context.ts";
 import type { Gate, Grant, ToolTask } from "../../nodes/activity.ts";
 import { finalOf } from "./dispatch.ts";
 import type { Call, OpenRequest } from "./document.ts";
-import { callDigest, unmetRules } from "./floor.ts";
+import { rulesBeyond, rulesFor } from "./floor.ts";
 import { closeRequest, openRequest, PLAIN_GATE, subjectOf } from "./requests.ts";
 import type { Declined } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /**
- * An operator retries a call whose grants are spent. Those who approved it are asked again, as are those of any rule
+ * An operator has retried a call whose grants are spent, or has changed what they were for. Those who approved it are asked again, as are those of any rule
  * that their approval does not meet. The machine does not go back to the gates, so no node before the call runs twice.
  * Returns false if nobody need be asked. Throws a `NodeError`.
  */
 export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
   const spent = visitOf(run.context, run.node(call.nodeId))?.grants ?? [];
   const { tool, args } = finalOf(run, call, task);
-  if (tool.approval.length === 0) return false;
-  const digest = callDigest(tool.name, args);
-  const rebound = spent.map((grant) => ({ ...grant, digest }));
-  const lacking = unmetRules(tool, args, rebound, run.record.requester);
+  if (tool.approval.length === 0 && !run.repair) return false;
+  const lacking = rulesBeyond(
+    spent.flatMap(({ stages }) => stages),
+    rulesFor(run, tool, args),
+  );
   const asks = [
     ...spent.map(({ gateId, stages }) => ({ nodeId: gateId, stages })),
     ...lacking.map(({ roles, users, quorum }) => ({ nodeId: call.nodeId, stages: [{ roles, users, quorum }] })),
@@ -27,7 +28,8 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
   for (const { nodeId, stages } of asks) {
     const original = run.node(nodeId).gate;
     const allowSelfApproval =
-      (original?.allowSelfApproval ?? true) && tool.approval.every((rule) => rule.allowSelfApproval);
+      (original?.allowSelfApproval ?? tool.approval.length > 0) &&
+      tool.approval.every((rule) => rule.allowSelfApproval);
     const gate: Gate = {
       ...PLAIN_GATE,
       stages,
@@ -35,8 +37,9 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
       allowSelfApproval,
       remind: original?.remind ?? [],
     };
-    const description = "An operator has retried this call. An approval is good for one call, so it needs a new one.";
-    const subject = subjectOf({ title: `Call ${tool.name} again`, description, calls, editable: {} });
+    const description =
+      "An operator has retried, changed or forked this run, and no earlier approval is good for this call.";
+    const subject = subjectOf({ title: `Call ${tool.name}`, description, calls, editable: {} });
     const deadline = original?.expiresInMs === undefined ? undefined : run.around.now + original.expiresInMs;
     openRequest(run, { nodeId: call.nodeId, gate, forCall: token }, nodeId, subject, deadline);
   }

@@ -68,7 +68,7 @@ export function openRequest(
   subject: Subject,
   deadline: number | undefined,
 ): void {
-  const { id: runId, graphId, requester } = run.record;
+  const { id: runId, graphId, requester, trial } = run.record;
   const { stages, isQuestion, canRespond, needsComment, rejections } = waiting.gate;
   const request: ApprovalRequest = {
     id: run.around.newId("req"),
@@ -77,6 +77,7 @@ export function openRequest(
     nodeId: gateId,
     status: "pending",
     requester,
+    trial,
     ...subject,
     stages,
     stage: stages.findIndex(({ skipped }) => !skipped),
@@ -106,7 +107,7 @@ export function openRequest(
 
 /** Keeps a change to a request that is still pending. */
 export function saveRequest(run: WorkingRun, token: string, open: OpenRequest): void {
-  const requester = open.gate.allowSelfApproval ? [] : [open.request.requester];
+  const requester = open.gate.allowSelfApproval ? [] : run.requesters;
   const request = { ...open.request, barred: [...new Set([...requester, ...barredElsewhere(run, open).keys()])] };
   run.put(token, { ...open, request });
   run.requests.set(request.id, request);

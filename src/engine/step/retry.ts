@@ -11,6 +11,7 @@ import type { PassedOnRetry } from "./command.ts";
 import type { Call, Children } from "./document.ts";
 import { deliverReports, resumeHeld } from "./drive.ts";
 import { askAgain } from "./reask.ts";
+import { setContext } from "./repair/state.ts";
 import { faultOfOutput } from "./turns/answers.ts";
 import { askAboutCall } from "./turns/call-requests.ts";
 import { beginCall } from "./turns/turn.ts";
@@ -90,12 +91,15 @@ function passOn(run: WorkingRun, runId: string, command: PassedOnRetry): void {
 function resume(run: WorkingRun, by: Actor): void {
   if (run.cancelled || !run.failure) return;
   run.trace.push({ event: "run_retried", user: by.user, credential: by.credential });
+  takeUp(run, by);
+}
+
+/** Sets going again all that has been standing still. */
+export function takeUp(run: WorkingRun, by: Actor): void {
   const { plan } = run.program;
   run.failure = null;
   const { visits, visitLimit } = run.context;
-  if (visits >= visitLimit) {
-    run.snapshot = { ...run.snapshot, context: { ...run.context, visitLimit: visits + plan.maxSteps } };
-  }
+  if (visits >= visitLimit) setContext(run, { visitLimit: visits + plan.maxSteps });
   for (const [token, timer] of run.all("timer")) {
     // The time in which the run could do nothing does not count against it.
     run.remove(token);
@@ -120,7 +124,16 @@ function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...faile
   }
   // If the call may have arrived, its key lets the other side notice. If it was refused, that key would replay the refusal.
   const idempotencyKey = doubt ? failed.idempotencyKey : run.around.newId("call");
-  const call: Call = { ...failed, phase: "queued", dueAt: run.around.now, idempotencyKey, failures: 0, grants: [] };
+  const call: Call = {
+    ...failed,
+    phase: "queued",
+    dueAt: run.around.now,
+    idempotencyKey,
+    failures: 0,
+    grants: [],
+    asked: true,
+    asks: undefined,
+  };
   const { task } = call;
   run.put(token, call);
   const asked = attempt(() => {

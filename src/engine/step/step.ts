@@ -1,85 +1,22 @@
-import { initialTransition } from "xstate";
-import { CountersignError } from "../../../schemas/errors.ts";
-import type { MachineInput } from "../../graph/compile/context.ts";
-import type { RunRecord } from "../ports/records.ts";
 import { claim, flag, lapse, reassign, release } from "./assignment.ts";
-import { checkBreakpoints, continueRun } from "./breakpoints.ts";
+import { continueRun } from "./breakpoints.ts";
 import { cancel, suspend } from "./cancel.ts";
 import { childIsDue, receiveReport } from "./children.ts";
-import type { Command, Start } from "./command.ts";
+import type { Command, Migrate, Start } from "./command.ts";
 import { conclude, type Stepped } from "./conclude.ts";
 import { decide } from "./decide.ts";
 import { isStopped, isYielded, type RunState } from "./document.ts";
-import { absorb, deliverReports, resumeHeld } from "./drive.ts";
+import { deliverReports, resumeHeld } from "./drive.ts";
 import { CONTINUE } from "./effects.ts";
+import { correct } from "./repair/correct.ts";
+import { migrate } from "./repair/migrate.ts";
 import { takeResult } from "./results.ts";
 import { followParent, retry } from "./retry.ts";
 import { nextDueCall } from "./send-calls.ts";
-import { checked, restore } from "./snapshot.ts";
+import { restore } from "./snapshot.ts";
 import { receiveSignal } from "./waits.ts";
 import { fireTimers, wake } from "./wake.ts";
 import { type Program, type Surroundings, WorkingRun } from "./working-run.ts";
-
-/** The first step of a run. Refuses an input that does not fit the graph. */
-export function firstStep(program: Program, id: string, start: Start, around: Surroundings): Stepped {
-  const { by, graphId, graphVersion, threadId, key, breakpoints, parent } = start;
-  const model = program.plan.state;
-  const { state, problems } = start.carried
-    ? model.carryOn(start.carried, start.input, () => around.newId("msg"))
-    : model.start(start.input);
-  if (problems.length > 0) throw new CountersignError("invalid_input", problems.slice(0, 20).join(" "));
-  if (breakpoints) checkBreakpoints(program.plan, breakpoints);
-  const input: MachineInput = {
-    state,
-    run: { id, requester: by.user, requesterManager: start.requesterManager },
-    breakpoints,
-  };
-  const [snapshot, actions] = initialTransition(program.machine, input);
-  const at = new Date(around.now).toISOString();
-  const record: RunRecord = {
-    id,
-    tenant: by.tenant,
-    lineage: [...(parent?.lineage ?? []), id],
-    parentId: parent?.lineage.at(-1) ?? null,
-    parentNodeId: parent?.nodeId ?? null,
-    graphId,
-    graphVersion,
-    requester: by.user,
-    threadId,
-    key: key ?? null,
-    status: "running",
-    step: 0,
-    currentNodes: [],
-    breakpoints: [],
-    outcome: null,
-    error: null,
-    unresolved: false,
-    createdAt: at,
-    updatedAt: at,
-  };
-  const blank = {
-    context: start.context,
-    activities: {},
-    failure: null,
-    cancelled: false,
-    unknownCalls: [],
-    signals: [],
-    approvers: {},
-  };
-  const document = { ...blank, lastToken: 0, lastSeq: 0 };
-  const run = new WorkingRun(program, around, record, document, checked(snapshot));
-  run.trace.push({
-    event: "run_started",
-    graphId,
-    graphVersion,
-    user: by.user,
-    credential: by.credential,
-    input: start.input,
-    key,
-  });
-  absorb(run, actions, run.state);
-  return conclude(run, document);
-}
 
 /**
  * What a command makes of a run. It reads no clock and does no I/O. It returns nothing for a command that has become
@@ -88,21 +25,33 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
 export function step(
   program: Program,
   { record, document }: RunState,
-  command: Exclude<Command, Start>,
+  command: Exclude<Command, Start | Migrate>,
   around: Surroundings,
 ): Stepped | undefined {
   const snapshot = restore(program.machine, document.snapshot);
   const run = new WorkingRun(program, around, record, document, snapshot);
   if (command.type !== "cancel" && !(command.type === "wake" && command.token === CONTINUE)) finishYielded(run);
   apply(run, command);
-  const parts = ["activities", "failure", "unknownCalls"] as const;
+  const parts = ["activities", "failure", "unknownCalls", "repair"] as const;
   const changed =
     run.trace.length > 0 || run.snapshot !== snapshot || parts.some((part) => run[part] !== document[part]);
   // A call or a child that is due is started by whichever step comes next, which may be this one.
   return changed || nextDueCall(run, 0) || childIsDue(run) ? conclude(run, document) : undefined;
 }
 
-function apply(run: WorkingRun, command: Exclude<Command, Start>): void {
+/** The one step that involves two versions. */
+export function migrationStep(
+  from: Program,
+  to: Program,
+  { record, document }: RunState,
+  command: Migrate,
+  around: Surroundings,
+): Stepped {
+  const old = new WorkingRun(from, around, record, document, restore(from.machine, document.snapshot));
+  return conclude(migrate(old, document, to, command.by, command), document);
+}
+
+function apply(run: WorkingRun, command: Exclude<Command, Start | Migrate>): void {
   if (command.type === "decide") decide(run, command.requestId, command.by, command.decision);
   else if (command.type === "claim") claim(run, command.requestId, command.by);
   else if (command.type === "release") release(run, command.requestId, command.by);
@@ -114,6 +63,7 @@ function apply(run: WorkingRun, command: Exclude<Command, Start>): void {
   else if (command.type === "report") receiveReport(run, command);
   else if (command.type === "retry") retry(run, command.by, command);
   else if (command.type === "parentRetried") followParent(run, command);
+  else if (command.type === "correct") correct(run, command.by, command);
   else if (command.type === "cancel") cancel(run, command.by);
   else if (command.type === "suspend") suspend(run);
   else if (command.type === "continue") continueRun(run, command.by, command.nodeId);

@@ -53,7 +53,7 @@ export function barredElsewhere(run: WorkingRun, open: OpenRequest): Map<string,
   }
   for (const { nodeId, tool: name, args } of request.calls) {
     const tool = run.around.catalog.tools.get(name);
-    if (!tool || rulesFor(tool, args).length < 2) continue;
+    if (!tool || rulesFor(run, tool, args).length < 2) continue;
     const digest = callDigest(name, args);
     const call = forCall === undefined ? undefined : run.activity(forCall);
     const grants = call?.kind === "call" ? call.grants : (own(run.context.grants, run.node(nodeId).key) ?? []);

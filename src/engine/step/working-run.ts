@@ -6,7 +6,7 @@ import type { RunError } from "../../../schemas/run.ts";
 import type { Variables } from "../../expressions/types.ts";
 import { type MachineContext, variablesOf, visitOf } from "../../graph/compile/context.ts";
 import { stateAfter } from "../../graph/compile/reaction.ts";
-import type { Plan, PlannedNode } from "../../graph/plan/types.ts";
+import type { Plan, PlannedNode, PlanOptions } from "../../graph/plan/types.ts";
 import type { ChildInterface, InvokedWork } from "../../nodes/kind.ts";
 import { attempt, type Fault } from "../../nodes/node-error.ts";
 import type { TenantCatalog } from "../catalog.ts";
@@ -17,6 +17,8 @@ import type { Activity, RunDocument } from "./document.ts";
 export interface Program {
   plan: Plan;
   machine: AnyStateMachine;
+  /** What its plan was made with. */
+  planning: PlanOptions;
   nodesByKey: ReadonlyMap<string, PlannedNode>;
   /** The version of a graph that one of its nodes runs, as it was pinned at publish. */
   pinnedVersion(pin: string): number;
@@ -55,6 +57,7 @@ export class WorkingRun {
   unknownCalls: RunDocument["unknownCalls"];
   signals: RunDocument["signals"];
   approvers: RunDocument["approvers"];
+  repair: RunDocument["repair"];
   lastToken: number;
 
   readonly trace: Trace[] = [];
@@ -80,6 +83,7 @@ export class WorkingRun {
     this.unknownCalls = document.unknownCalls;
     this.signals = document.signals;
     this.approvers = document.approvers;
+    this.repair = document.repair;
     this.callerContext = document.context;
     this.lastToken = document.lastToken;
   }
@@ -90,6 +94,11 @@ export class WorkingRun {
 
   get state(): JsonObject {
     return this.context.state;
+  }
+
+  /** Whoever started, forked or edited the run. None of them approves in it. */
+  get requesters(): string[] {
+    return [this.record.requester, ...(this.repair?.by ?? [])];
   }
 
   get timestamp(): string {

@@ -24,6 +24,8 @@ export function perform(
   const timeoutFor = (callee: Tool | Model): number => task.policy.timeoutMs ?? callee.timeoutMs ?? DEFAULT_TIMEOUT_MS;
   if (task.kind === "tool") {
     const tool = catalog.tools.get(task.tool) as Tool;
+    if (run.record.trial && tool.approval.length > 0)
+      throw new Error(`The trial ${run.record.id} was about to call ${tool.name}`);
     return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(core, sent, signal), core.limits) };
   }
   const model = catalog.models.get(task.model) as Model;

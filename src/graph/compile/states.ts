@@ -19,6 +19,11 @@ export function stateId(plan: Plan, node: PlannedNode): string {
   return [stateKey(plan.graph.id), ...[node, ...ancestors(node)].reverse().map(({ key }) => key)].join(".");
 }
 
+/** The event that XState raises when a node's deadline passes. */
+export function deadlineEvent(plan: Plan, node: PlannedNode): string {
+  return `xstate.after.${node.deadline?.afterMs}.${stateId(plan, node)}`;
+}
+
 function statesOf(plan: Plan, nodes: PlannedNode[]): JsonObject {
   return Object.fromEntries(nodes.map((node) => [node.key, stateOf(plan, node)]));
 }

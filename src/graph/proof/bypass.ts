@@ -69,7 +69,7 @@ export class BypassFinder {
       sets,
       points: model.points,
       stepsOf: semanticsOf(model, view, this.#grants, values),
-      start: { point: model.start, set: sets.and(this.#grants.none(), values.initial()) },
+      start: { point: model.start, set: sets.and(this.#grants.initial(), values.initial()) },
       goal: { point: model.flow.before(node), set: sets.and(unapproved, model.joins.lastAround(node)) },
     };
   }

@@ -33,10 +33,15 @@ export class Grants {
     this.#gates = new Rivals(call.gates);
   }
 
-  /** The states in which no grant is held. */
-  none(): ValueSet {
+  /** The states in which exactly those grants are held that the run begins with. */
+  initial(): ValueSet {
     const sets = this.#sets;
-    return this.#call.gates.reduceRight((set, gate) => sets.and(set, sets.is(this.#model.grant(gate), 0)), EVERYTHING);
+    const held = this.#model.position?.grants.filter(({ nodeId }) => nodeId === this.#call.node.id) ?? [];
+    return this.#call.gates.reduceRight(
+      (set, gate) =>
+        sets.and(set, sets.is(this.#model.grant(gate), Number(held.some(({ gateId }) => gateId === gate.id)))),
+      EVERYTHING,
+    );
   }
 
   enter(node: PlannedNode): Step[] {

@@ -1,3 +1,4 @@
+import type { JsonObject } from "../../../schemas/json.ts";
 import { outgoing, writersByField } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
 import { floorAtoms, type SensitiveCall } from "./floor.ts";
@@ -16,9 +17,16 @@ export interface Harm {
   byOthers: Variable;
 }
 
+/** What is known of a run that is under way, in place of what is known of every run at its start. */
+export interface Position {
+  state: JsonObject;
+  grants: { gateId: string; nodeId: string }[];
+}
+
 /** What all questions about one graph share: its moves, and the variables that describe a run. */
 export class Model {
   readonly plan: Plan;
+  readonly position: Position | undefined;
   readonly space: Space;
   readonly flow: Flow;
   readonly start: Point;
@@ -30,12 +38,13 @@ export class Model {
   readonly #rivalWriters: Map<string, Rivals>;
   readonly #tested = new Map<PlannedEdge, Quantity[]>();
 
-  constructor(plan: Plan, start: PlannedNode, calls: SensitiveCall[]) {
+  constructor(plan: Plan, start: PlannedNode, calls: SensitiveCall[], position?: Position) {
     const nodes = [...plan.nodes.values()];
     // A diagram is cheapest to extend at its top, and a replay meets the conditions roughly in the author's order.
     const tested = nodes.flatMap(outgoing).flatMap(atomsOfEdge).reverse();
     const space = new Space(plan.state, [...calls.flatMap(floorAtoms), ...tested]);
     this.plan = plan;
+    this.position = position;
     this.space = space;
     this.flow = new Flow(plan);
     this.start = this.flow.before(start);

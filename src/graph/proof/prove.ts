@@ -4,7 +4,7 @@ import { gatesByCall, outgoing } from "../plan/tree.ts";
 import type { Plan, PlannedNode, Report } from "../plan/types.ts";
 import { BypassFinder } from "./bypass.ts";
 import type { SensitiveCall } from "./floor.ts";
-import { Model } from "./model.ts";
+import { Model, type Position } from "./model.ts";
 import { refusal, tooComplex } from "./refusal.ts";
 import { findAnyRun, findShortestRun } from "./search.ts";
 
@@ -13,10 +13,10 @@ const PROVING_WORK = 15_000_000;
 const SHORTENING_WORK = 3_000_000;
 
 /** Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can. */
-export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): void {
+export function proveApprovals(plan: Plan, catalog: Catalog, report: Report, position?: Position): void {
   const calls = sensitiveCalls(plan, catalog);
   if (calls.length === 0 || !plan.start) return;
-  const model = new Model(plan, plan.start, calls);
+  const model = new Model(plan, plan.start, calls, position);
   const { sets } = model.space;
   const [proving, shortening] = [{ left: PROVING_WORK }, { left: SHORTENING_WORK }];
   for (const call of calls) {

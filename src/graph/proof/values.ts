@@ -58,6 +58,11 @@ export class Values {
   #initial(quantity: Quantity): ValueSet {
     const { sets } = this.#model.space;
     const field = this.#model.plan.state.field(quantity.field);
+    const { position } = this.#model;
+    if (position) {
+      const value = this.#caseIn(quantity, valueAt(position.state, [quantity.field]));
+      return value < 0 ? EVERYTHING : sets.is(quantity, value);
+    }
     const neverNull = quantity.path.length === 1 && (field?.default ?? null) !== null;
     return neverNull ? sets.where(quantity, (index) => quantity.cases[index] !== null) : EVERYTHING;
   }

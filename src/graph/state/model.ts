@@ -97,14 +97,14 @@ export class StateModel {
   }
 
   /** The state after these writes. Throws a `NodeError` if any is refused. */
-  apply(state: JsonObject, updates: JsonObject): JsonObject {
+  apply(state: JsonObject, updates: JsonObject, combine = reduce): JsonObject {
     const entries = Object.entries(updates);
     if (entries.length === 0) return state;
     const next = { ...state };
     for (const [name, update] of entries) {
       const field = this.field(name);
       if (!field) throw new NodeError("invalid_write", this.noSuchField(name));
-      const value = reduce(field, own(state, name) ?? null, update);
+      const value = combine(field, own(state, name) ?? null, update);
       const problem = this.valueProblem(field, value, name);
       if (problem) throw new NodeError("invalid_write", problem);
       if (value === null) delete next[name];
@@ -113,6 +113,11 @@ export class StateModel {
     const tooLarge = this.sizeProblem(next, "The state");
     if (tooLarge) throw new NodeError("limit_exceeded", tooLarge);
     return next;
+  }
+
+  /** The state with these values in place of the old ones, whatever the reducers. Throws a `NodeError`. */
+  overwrite(state: JsonObject, values: JsonObject): JsonObject {
+    return this.apply(state, values, (_field, _current, value) => value);
   }
 
   /** Why a value is too large or too deep to be kept with a run. */

@@ -6,12 +6,13 @@ import { encodeKey } from "./encoding.ts";
 
 const INSERT_VERSION = `INSERT INTO versions (tenant, id, version, summary, record) VALUES (?, ?, ?, ?, ?)
   ON CONFLICT DO NOTHING`;
-const CURRENT = "SELECT version FROM versions WHERE tenant = ? AND id = ? ORDER BY version DESC LIMIT 1";
+const CURRENT =
+  "SELECT version FROM versions WHERE tenant = ? AND id = ? AND version > 0 ORDER BY version DESC LIMIT 1";
 const GET_VERSION = "SELECT record FROM versions WHERE tenant = ? AND id = ? AND version = ?";
 const LIST_GRAPHS = `SELECT summary FROM
-  (SELECT id, max(version) AS version FROM versions WHERE tenant = ?1 AND id > ?2 GROUP BY id ORDER BY id LIMIT ?3)
+  (SELECT id, max(version) AS version FROM versions WHERE tenant = ?1 AND id > ?2 AND version > 0 GROUP BY id ORDER BY id LIMIT ?3)
   CROSS JOIN versions USING (id, version) WHERE tenant = ?1 ORDER BY id`;
-const LIST_VERSIONS = `SELECT summary FROM versions WHERE tenant = ? AND id = ? AND version < ?
+const LIST_VERSIONS = `SELECT summary FROM versions WHERE tenant = ? AND id = ? AND version > 0 AND version < ?
   ORDER BY version DESC LIMIT ?`;
 const INSERT_DRAFT = `INSERT INTO drafts (tenant, id, revision, summary, record) VALUES (?, ?, ?, ?, ?)
   ON CONFLICT DO NOTHING`;
@@ -20,7 +21,7 @@ const UPDATE_DRAFT = `UPDATE drafts SET revision = ?3, summary = ?4, record = ?5
 const LIST_DRAFTS = "SELECT summary FROM drafts WHERE tenant = ? AND id > ? ORDER BY id LIMIT ?";
 
 export function insertVersion(db: Connection, record: VersionRecord): boolean {
-  const { tenant, graph: _graph, pins: _pins, ...summary } = record;
+  const { tenant, graph: _graph, pins: _pins, profiles: _profiles, ...summary } = record;
   const row = [
     encodeKey(tenant),
     encodeKey(record.id),

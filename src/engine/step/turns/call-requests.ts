@@ -4,10 +4,9 @@ import { isObject, type JsonObject, own } from "../../../../schemas/json.ts";
 import type { Gate, ToolTask } from "../../../nodes/activity.ts";
 import type { Offer } from "../../../nodes/chat/offers.ts";
 import { attempt } from "../../../nodes/node-error.ts";
-import { admitsOnly } from "../../../nodes/stage.ts";
 import { finalOf } from "../dispatch.ts";
 import type { Call, OpenRequest } from "../document.ts";
-import { rulesFor } from "../floor.ts";
+import { rulesBeyond, rulesFor } from "../floor.ts";
 import { openRequest, PLAIN_GATE, type Subject, subjectOf } from "../requests.ts";
 import type { WorkingRun } from "../working-run.ts";
 import { proposalOf } from "./turn.ts";
@@ -40,21 +39,20 @@ function requestAbout(run: WorkingRun, call: Call, edits: JsonObject): { gate: G
   const task = call.task as ToolTask;
   const given = { ...task.args, ...edits };
   const { tool, args } = finalOf(run, call, { ...task, args: given });
-  const applying = rulesFor(tool, args);
+  const applying = rulesFor(run, tool, args);
   const variables = run.variablesAt(node);
   const { approval } = offer;
   const asked = approval?.resolve(variables);
   const isAsked = !approval?.onlyIfSensitive || applying.length > 0;
 
   // The node's own stages come first. One of them can stand for a rule; every other rule is a stage by itself.
-  const spare = [...(asked?.stages ?? [])];
-  const stages: Stage[] = spare.map((stage) => (isAsked ? stage : { ...stage, skipped: true }));
-  for (const rule of tool.approval) {
-    const standIn = spare.findIndex((stage) => admitsOnly(stage, rule) && stage.quorum >= rule.quorum);
+  const ownStages = (asked?.stages ?? []).map((stage) => (isAsked ? stage : { ...stage, skipped: true }));
+  const lacking = rulesBeyond(ownStages, applying);
+  const ruleStages = tool.approval.map((rule): Stage => {
     const { roles, users, quorum } = rule;
-    const needsStage = applying.includes(rule) && (standIn < 0 || spare.splice(standIn, 1).length === 0);
-    stages.push({ roles, users, quorum, ...(!needsStage && { skipped: true }) });
-  }
+    return { roles, users, quorum, ...(!lacking.includes(rule) && { skipped: true }) };
+  });
+  const stages = [...ownStages, ...ruleStages];
   const allowSelfApproval =
     (asked?.allowSelfApproval ?? !asked?.stages.length) && tool.approval.every((rule) => rule.allowSelfApproval);
 

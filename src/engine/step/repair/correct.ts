@@ -1,0 +1,92 @@
+import { CountersignError } from "../../../../schemas/errors.ts";
+import { canonicalJson } from "../../../../schemas/json.ts";
+import type { CorrectRun } from "../../../../schemas/repair.ts";
+import { argumentReads } from "../../../graph/plan/tree.ts";
+import type { Grant, ToolTask } from "../../../nodes/activity.ts";
+import type { Actor } from "../../actor.ts";
+import { lapse } from "../assignment.ts";
+import { saveRequest } from "../requests.ts";
+import { personsOf } from "../votes.ts";
+import type { WorkingRun } from "../working-run.ts";
+import { askAfresh, newArguments, proposeAfresh, stillAsked, withdrawAbout } from "./outdate.ts";
+import { addRequester, overwriteState, setContext } from "./state.ts";
+
+const CHANGED = "an operator has changed its values";
+
+/** An operator changes the state of a run that is standing still. Nothing that was approved for the old values carries over. */
+export function correct(run: WorkingRun, by: Actor, { state, comment }: CorrectRun): void {
+  const { status } = run.record;
+  if ((status !== "paused" && status !== "failed") || run.context.result) {
+    throw new CountersignError("wrong_status", `This run is ${status}. Only a paused or failed run can be corrected.`);
+  }
+  if (run.unknownCalls.length > 0) {
+    throw new CountersignError("wrong_status", "First say what became of this run's unknown calls, with a retry.");
+  }
+  const before = run.state;
+  const fields = overwriteState(run, state);
+  if (fields.length === 0) throw new CountersignError("invalid_request", "The state already has these values.");
+  const changes = Object.fromEntries(
+    fields.map((field) => [field, { from: before[field] ?? null, to: state[field] ?? null }]),
+  );
+  run.trace.push({ event: "state_corrected", changes, comment, user: by.user, credential: by.credential });
+  addRequester(run, by.user);
+  outdateGrants(run, (grant) => argumentReads(run.node(grant.nodeId)).some((field) => fields.includes(field)));
+  redoCalls(run);
+  for (const [token, open] of run.all("request")) {
+    if (open.forCall ?? open.answers) continue;
+    if (!stillAsked(run, open, (gate) => canonicalJson(gate) === canonicalJson(open.gate)))
+      askAfresh(run, token, open, CHANGED);
+  }
+  disqualify(run, by.user);
+}
+
+/** What someone approved before they became a requester of the run does not count. */
+export function disqualify(run: WorkingRun, user: string): void {
+  outdateGrants(run, ({ votes }) => votes.flatMap(personsOf).includes(user));
+  for (const [token, { request, gate }] of run.all("request")) {
+    if (gate.allowSelfApproval) continue;
+    lapse(run, request.id, user, null);
+    const open = run.activity(token);
+    if (open?.kind === "request") saveRequest(run, token, open);
+  }
+}
+
+/** An outdated grant matches no call, and stays only to say who must be asked again. */
+function outdateGrants(run: WorkingRun, isOutdated: (grant: Grant) => boolean): void {
+  const outdate = (grants: Grant[]): Grant[] =>
+    grants.map((grant) => (isOutdated(grant) ? { ...grant, digest: "" } : grant));
+  setContext(run, {
+    grants: Object.fromEntries(Object.entries(run.context.grants).map(([key, held]) => [key, outdate(held)])),
+  });
+  for (const [token, call] of run.all("call")) run.put(token, { ...call, grants: outdate(call.grants), asked: false });
+}
+
+/** A call that is waiting, to be retried or approved, takes its arguments from the new state. */
+function redoCalls(run: WorkingRun): void {
+  for (const [token, call] of run.all("call")) {
+    const args = newArguments(run, call);
+    if (!args) continue;
+    if (call.answers !== undefined) {
+      proposeAfresh(run, token, call, CHANGED);
+      continue;
+    }
+    withdrawAbout(run, token, CHANGED);
+    const task = { ...(call.task as ToolTask), args };
+    // Other arguments make it another call, which the other side must not take for a repeat.
+    const fresh = {
+      ...call,
+      task,
+      idempotencyKey: run.around.newId("call"),
+      sends: 0,
+      doubt: undefined,
+      unreported: undefined,
+    };
+    run.remove(token);
+    run.add({
+      ...fresh,
+      phase: call.phase === "failed" ? "failed" : "queued",
+      grants: call.grants.map((grant) => ({ ...grant, digest: "" })),
+      asks: true,
+    });
+  }
+}
