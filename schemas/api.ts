@@ -6,6 +6,7 @@ import type { Json, JsonObject } from "./json.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
+import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -80,6 +81,14 @@ export interface Api {
     /** Those from or to the caller; for operators and auditors, all. */
     list(query?: PageQuery): Promise<Page<Delegation>>;
     revoke(id: string): Promise<Delegation>;
+  };
+  sessions: {
+    /** A link that signs a browser in as a user, once. */
+    createLink(link: CreateLoginLink): Promise<LoginLink>;
+    /** Ends the session that makes this call. With any other credential there is none to end. */
+    signOut(): Promise<SignedOut>;
+    /** Ends all of a user's sessions and unused links. */
+    revoke(user: string): Promise<SignedOut>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

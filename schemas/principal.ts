@@ -26,6 +26,8 @@ export const userSchema = z.object({
   email: z.string().nullable(),
   /** Expressions see this as `run.requesterManager` in the runs that the user starts. */
   manager: z.string().nullable(),
+  /** Who they are at the identity provider, once they have signed in there. `claimsAt` dates the claims last stored. */
+  identity: z.object({ issuer: z.string(), subject: z.string(), claimsAt: z.string() }).optional(),
   disabled: z.boolean(),
   createdAt: z.string(),
 });
@@ -43,6 +45,8 @@ export const updateUserSchema = z.strictObject({
   roles: z.array(nameSchema).max(200).optional(),
   email: z.email().nullable().optional(),
   manager: nameSchema.nullable().optional(),
+  /** Unlinks the user from their account at the identity provider. */
+  identity: z.null().optional(),
   disabled: z.boolean().optional(),
 });
 export type UpdateUser = z.infer<typeof updateUserSchema>;

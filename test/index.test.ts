@@ -10,6 +10,8 @@ vi.mock("@langchain/core/messages", (original) => record("langchain")(original))
 vi.mock("undici", (original) => record("undici")(original));
 vi.mock("yaml", (original) => record("yaml")(original));
 vi.mock("jiti", (original) => record("jiti")(original));
+vi.mock("jose", (original) => record("jose")(original));
+vi.mock("openid-client", (original) => record("openid-client")(original));
 vi.mock("pino", (original) => record("pino")(original));
 
 test("heavy dependencies load on first use, not on import or at start", async () => {
@@ -18,6 +20,8 @@ test("heavy dependencies load on first use, not on import or at start", async ()
     db: ":memory:",
     tools: { get: { http: { url: "http://127.0.0.1/" } } },
     models: { m: { provider: "openai_compatible", model: "m", baseUrl: "http://127.0.0.1/" } },
+    publicUrl: "http://127.0.0.1",
+    oidc: { issuer: "http://127.0.0.1", clientId: "c", audience: "api" },
   });
   await engine.close();
   expect(loaded).toEqual([]);

@@ -44,7 +44,7 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, models, http, webhooks, graphs, ...settings } = config ?? {};
+  const { tools, models, http, webhooks, oidc, graphs, ...settings } = config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,

@@ -91,6 +91,11 @@ export function createClient(clientOptions: ClientOptions): Api {
       list: async (query) => send("GET", "/v1/delegations", { query }),
       revoke: async (id) => send("POST", path`/v1/delegations/${id}/revoke`),
     },
+    sessions: {
+      createLink: async (body) => send("POST", "/v1/login-links", { body }),
+      signOut: async () => send("POST", "/v1/sign-out"),
+      revoke: async (user) => send("POST", path`/v1/users/${user}/sign-out`),
+    },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),
       get: async (id) => send("GET", path`/v1/users/${id}`),

@@ -1,10 +1,12 @@
 import { CountersignError, ERROR_STATUS, type ErrorCode, messageOf } from "../../schemas/errors.ts";
 import type { Problem } from "../../schemas/problem.ts";
+import { CSRF_HEADER } from "../../schemas/sign-in-protocol.ts";
 
 export interface ClientOptions {
   /** Where the app is served, with its prefix if it has one. */
   url: string | URL;
-  key: string;
+  /** An API key or an access token. Left out, a browser's session cookie is the credential. */
+  key?: string;
   fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;
 }
 
@@ -65,10 +67,11 @@ function definedEntries(values: object): [string, string][] {
   return Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
 }
 
-function headersOf(key: string, body: unknown, more: Sending["headers"]): Headers {
+function headersOf(key: string | undefined, body: unknown, more: Sending["headers"]): Headers {
   const type = body === undefined ? undefined : "application/json";
+  const credential = key === undefined ? { [CSRF_HEADER]: "1" } : { Authorization: `Bearer ${key}` };
   const headers = new Headers();
-  for (const [name, value] of definedEntries({ Authorization: `Bearer ${key}`, "Content-Type": type, ...more })) {
+  for (const [name, value] of definedEntries({ ...credential, "Content-Type": type, ...more })) {
     try {
       headers.set(name, value);
     } catch {

@@ -10,6 +10,7 @@ import type {
 } from "../../schemas/config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import type { oidcConfigSchema } from "../../schemas/oidc.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
 import type { Clock } from "../engine/ports/clock.ts";
 import type { Logger } from "../engine/ports/logger.ts";
@@ -43,6 +44,7 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
+export type OidcConfig = z.input<typeof oidcConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
@@ -58,6 +60,12 @@ export interface Config {
   /** The hosts that the built-in `http.request` tool may reach. */
   http?: HttpConfig;
   limits?: Partial<Limits>;
+  /** Where people reach the server, with its path prefix if it has one. */
+  publicUrl?: string;
+  /** The identity provider that people sign in with. */
+  oidc?: OidcConfig;
+  /** How long a browser stays signed in. */
+  sessionLifetime?: string;
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey?: Secret | Secret[];
   clock?: Clock;

@@ -7,7 +7,7 @@ import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
 
 /** What the parts of one engine share. */
-export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits"> {
+export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl"> {
   programs: Programs;
   documents: Documents;
   hub: Hub;
@@ -33,6 +33,7 @@ export function createCore(parts: EngineParts): Core {
     clock,
     logger,
     limits,
+    publicUrl: parts.publicUrl,
     catalogOf,
     programs,
     documents: new Documents(store),

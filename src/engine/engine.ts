@@ -9,10 +9,13 @@ import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { runsApi, startRun } from "./api/runs.ts";
+import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
+import { createSignIn } from "./sign-in/sign-in.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
@@ -29,7 +32,10 @@ export function assembleEngine(parts: EngineParts): Engine {
     clock,
     logger,
     as: (principal) => apiOf(doorOf(actorOf(principal))),
-    authenticate: (key) => authenticate(core, key),
+    authenticate: (key) =>
+      isAccessToken(key) ? authenticateToken(doorOf, parts.signIn.provider, key) : authenticate(core, key),
+    signIn: createSignIn(core, doorOf, parts.signIn),
+    publicUrl: parts.publicUrl,
 
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);
@@ -77,6 +83,7 @@ function apiOf(door: Door): Api {
     runs: runsApi(door),
     approvals: approvalsApi(door),
     delegations: delegationsApi(door),
+    sessions: sessionsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

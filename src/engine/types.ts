@@ -6,6 +6,7 @@ import type { Model, Tool } from "./ports/calls.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
 import type { Store } from "./ports/store.ts";
+import type { SignIn, SignInParts } from "./sign-in/types.ts";
 
 /** An HTTP request to a webhook, exactly as it arrived. */
 export interface Delivery {
@@ -37,6 +38,8 @@ export interface EngineParts {
   webhooks: ReadonlyMap<string, Webhook>;
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
+  publicUrl: string | undefined;
+  signIn: SignInParts;
   limits: Limits;
   clock: Clock;
   logger: Logger;
@@ -56,7 +59,7 @@ export interface AuditReport {
 export interface Engine {
   /** The only door to graphs, runs and requests. The roles are taken as given. */
   as(principal: Principal): Api;
-  /** The principal behind an API key. Refuses with `unauthenticated`. */
+  /** The principal behind an API key or an access token. Refuses with `unauthenticated`. */
   authenticate(key: string): Promise<Principal & { credential: string }>;
   /** Starts the run that a signed delivery asks for. `onVerified` may throw to refuse it, as a rate limit does. */
   receive(webhook: string, delivery: Delivery, onVerified?: () => void): Promise<{ runId: string }>;
@@ -68,6 +71,9 @@ export interface Engine {
   settle(): Promise<void>;
   /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */
   close(): Promise<void>;
+  readonly signIn: SignIn;
+  /** The config's, without a closing slash. */
+  readonly publicUrl: string | undefined;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly logger: Logger;

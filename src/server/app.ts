@@ -9,6 +9,7 @@ import { json } from "./respond.ts";
 import { ROUTES } from "./routes/index.ts";
 import { serveRoute } from "./serve-route.ts";
 import { serveWebhook } from "./serve-webhook.ts";
+import { signInEndpoints } from "./sign-in/endpoints.ts";
 
 export interface AppOptions {
   /** Abort it when the server stops: waits answer at once, and event streams end. */
@@ -27,6 +28,7 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
   const endpoints: Endpoint[] = [
     ...ROUTES.map((route): Endpoint => [route.method, route.path, serveRoute(route, serving)]),
     ["POST", "/hooks/{name}", serveWebhook(serving)],
+    ...signInEndpoints(engine),
     ["GET", "/healthz", (c) => json(c, { ok: true })],
     ["GET", "/openapi.json", serveOpenApi],
     ["GET", "/", homePage],

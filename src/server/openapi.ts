@@ -5,6 +5,7 @@ import { jsonSchemaOf, namedSchemas } from "./openapi-schemas.ts";
 import { querySchemaOf } from "./query.ts";
 import { acceptsEmptyBody, type Route } from "./route.ts";
 import { ROUTES } from "./routes/index.ts";
+import { SESSION_SCHEME, signInPaths } from "./sign-in/openapi.ts";
 import { VERSION } from "./version.ts";
 
 const REFUSAL = { $ref: "#/components/responses/Problem" };
@@ -18,10 +19,17 @@ export function openApiDocument(): JsonObject {
     info: { title: "Countersign", version: VERSION, license: { name: "MIT", identifier: "MIT" } },
     // Relative to the document, so it holds under any prefix.
     servers: [{ url: "." }],
-    security: [{ apiKey: [] }],
-    paths: { ...keyedPaths(), ...openPaths() },
+    security: [{ apiKey: [] }, { session: [] }],
+    paths: { ...keyedPaths(), ...signInPaths(REFUSAL), ...openPaths() },
     components: {
-      securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
+      securitySchemes: {
+        apiKey: {
+          type: "http",
+          scheme: "bearer",
+          description: "An API key, or an access token of the identity provider",
+        },
+        session: SESSION_SCHEME,
+      },
       responses: {
         Problem: {
           description: "A refusal, with a stable code",

@@ -27,6 +27,8 @@ export interface Route<Path extends string = string, Query = unknown, Body = unk
   waits?: boolean;
   /** Whether it takes an `Idempotency-Key`. */
   once?: boolean;
+  /** Whether the answer clears the session cookie. */
+  signsOut?: boolean;
   /** Left out, the answer is 204. */
   result?: z.ZodType<Result>;
   /** Whether the answer is 201. */

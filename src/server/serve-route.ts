@@ -10,6 +10,8 @@ import { querySchemaOf, readQuery, wholeNumber } from "./query.ts";
 import type { RateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
 import type { Route } from "./route.ts";
+import { clearCookie } from "./sign-in/cookies.ts";
+import { siteOf } from "./sign-in/site.ts";
 
 export interface Serving {
   engine: Engine;
@@ -17,14 +19,14 @@ export interface Serving {
   stopping?: AbortSignal;
 }
 
-/** Decodes a request, calls the engine as the key's owner and encodes the result. Every rule is the engine's. */
+/** Decodes a request, calls the engine as the credential's owner and encodes the result. Every rule is the engine's. */
 export function serveRoute(route: Route, { engine, rateLimit, stopping }: Serving): Handler {
   const querySchema = querySchemaOf(route);
   return async (c, log) => {
     const caller = await authenticate(engine, c);
     const { user, tenant, credential } = caller.principal;
     Object.assign(log, { user, tenant, credential });
-    rateLimit(credential);
+    rateLimit(caller.allowance);
 
     const api = engine.as(caller.principal);
     const params = c.req.param();
@@ -47,6 +49,7 @@ export function serveRoute(route: Route, { engine, rateLimit, stopping }: Servin
     const result = await route.call(api, { params, query, body, options }).finally(held?.end);
     // Only now is it known to be an id, and not a key pasted in its place.
     log.id = params.id;
+    if (route.signsOut && credential.startsWith("session:")) clearCookie(c, siteOf(engine, c), "session");
     if (!route.result) return c.body(null, 204);
     return json(c, result, route.creates && !route.unchanged?.(result) ? 201 : 200);
   };

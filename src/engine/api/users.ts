@@ -51,14 +51,16 @@ export function usersApi(door: Door): Api["users"] {
     },
     async update(id, given) {
       demand(actor, "change users");
-      const change = accept(door, updateUserSchema, given, "change");
+      const { identity: unlink, ...change } = accept(door, updateUserSchema, given, "change");
       return untilCommitted(async () => {
         const current = await findUser(door, id);
         const roles = foldNames(change.roles ?? current.roles);
         const sameRoles = roles.length === current.roles.length && roles.every((role) => current.roles.includes(role));
         const manager = change.manager === undefined ? current.manager : change.manager && foldName(change.manager);
         if (current.id === actor.user && !(sameRoles && manager === current.manager)) refuseOwnRoles();
-        return save("user_updated", current, { ...current, ...change, roles, manager, revision: current.revision + 1 });
+        const { identity: _identity, ...unlinked } = current;
+        const kept = unlink === null ? unlinked : current;
+        return save("user_updated", current, { ...kept, ...change, roles, manager, revision: current.revision + 1 });
       });
     },
   };

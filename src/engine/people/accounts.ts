@@ -4,7 +4,7 @@ import { addressOf } from "../api/runs.ts";
 import { scan } from "../audit/scan.ts";
 import { adminEntry, rowName } from "../audit/seal.ts";
 import type { UserRecord } from "../ports/records.ts";
-import type { Slice } from "../ports/store.ts";
+import type { Change, Slice } from "../ports/store.ts";
 import { personsOf, standing } from "../step/votes.ts";
 import { userChange } from "./directory.ts";
 import { assessor } from "./satisfiable.ts";
@@ -15,12 +15,13 @@ export async function saveUser(
   event: string,
   before: UserRecord | undefined,
   after: UserRecord,
+  also: Pick<Change, "reviseItems"> = {},
 ): Promise<boolean> {
   const { store, executor } = door;
-  const { tenant, id: subject, roles, disabled, manager } = after;
-  const details = { event, subject, roles, disabled, manager };
+  const { tenant, id: subject, roles, disabled, manager, identity } = after;
+  const details = { event, subject, roles, disabled, manager, ...(identity && { identity }) };
   const entry = adminEntry(door.actor, timestamp(door), details, { [rowName("user", subject)]: after });
-  if ((await store.commit({ ...userChange(before, after), history: [entry] })) === "conflict") return false;
+  if ((await store.commit({ ...userChange(before, after), ...also, history: [entry] })) === "conflict") return false;
 
   const lost = before && (disabled || before.roles.some((role) => !roles.includes(role)));
   const audience = [

@@ -6,7 +6,7 @@ import { type Route, route } from "../route.ts";
 export const userRoutes: Route[] = [
   route({
     operation: "me",
-    summary: "Say whose key this is",
+    summary: "Say whose credential this is",
     method: "GET",
     path: "/v1/me",
     result: z.object({ user: z.string(), tenant: z.string(), roles: z.array(z.string()) }),
