@@ -1,4 +1,4 @@
-import type { ApprovalRequest, Stage } from "../../schemas/approval.ts";
+import type { ApprovalRequest, People, Stage } from "../../schemas/approval.ts";
 import type { Diagnostic } from "../../schemas/diagnostic.ts";
 import type { Run, TraceEvent } from "../../schemas/run.ts";
 import { table } from "./table.ts";
@@ -54,11 +54,18 @@ export function requestLines(request: ApprovalRequest): string[] {
       ["requester", request.requester],
       ...request.calls.map(({ tool, args }): Fact => ["call", `${tool} ${JSON.stringify(args)}`]),
       ["editable", Object.keys(request.editable).length > 0 && JSON.stringify(request.editable)],
-      ["needs", request.stages.map(describeStage).join(", then ")],
+      ...request.stages.map((stage, index) => stageFact(request, stage, index)),
+      ["rejections", request.rejections > 1 && `${request.rejections} end it`],
+      ["claimed by", request.claimedBy],
+      ["flag", request.flag],
       ...request.decisions.map(
-        ({ user, decision, at, comment, edits, voided }): Fact => [
+        ({ user, onBehalfOf, decision, at, comment, edits, voided }): Fact => [
           voided ? "voided" : "decision",
-          [`${decision} by ${user} at ${at}`, edits && `editing ${JSON.stringify(edits)}`, comment]
+          [
+            `${decision} by ${user}${onBehalfOf ? ` on behalf of ${onBehalfOf.user}` : ""} at ${at}`,
+            edits && `editing ${JSON.stringify(edits)}`,
+            comment,
+          ]
             .filter(Boolean)
             .join(", "),
         ],
@@ -69,9 +76,21 @@ export function requestLines(request: ApprovalRequest): string[] {
   ];
 }
 
-function describeStage({ quorum, roles, users }: Stage): string {
+function stageFact({ stages, stage: current, status, decisions }: ApprovalRequest, stage: Stage, index: number): Fact {
+  const { label, quorum, skipped, escalatedTo = [] } = stage;
+  const approvals = decisions.filter((vote) => vote.stage === index && vote.decision === "approve" && !vote.voided);
+  const parts = [
+    `${quorum} ${[stage, ...escalatedTo].map(describePeople).join(", or by escalation ")}`,
+    approvals.length > 0 && `has ${approvals.length}`,
+    stages.length > 1 && status === "pending" && index === current && "deciding now",
+  ];
+  const state = skipped ? "skipped" : parts.filter(Boolean).join("; ");
+  return [stages.length > 1 ? `stage ${index + 1}` : "needs", label ? `${label}: ${state}` : state];
+}
+
+function describePeople({ roles, users }: People): string {
   const who = [roles.length > 0 && `with role ${roles.join(" or ")}`, users.length > 0 && `of ${users.join(", ")}`];
-  return [quorum, ...who.filter(Boolean)].join(" ");
+  return who.filter(Boolean).join(" ") || "of nobody";
 }
 
 export function eventLine({ seq, step, runId, at, event, nodeId = "", ...details }: TraceEvent): string {

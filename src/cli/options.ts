@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { OutputOptions } from "./output.ts";
+import { UsageError } from "./report-error.ts";
 
 export interface ConfigOptions {
   config?: string;
@@ -28,6 +29,12 @@ export const DEFAULT_WAIT_SECONDS = 30;
 /** The value of COUNTERSIGN_NAME. An empty one counts as unset. */
 export function variable(name: string): string | undefined {
   return process.env[`COUNTERSIGN_${name}`] || undefined;
+}
+
+export function portOf(options: { port?: string }): number {
+  const port = options.port ?? variable("PORT") ?? (process.env.PORT || "3000");
+  if (/^\d+$/.test(port) && Number(port) <= 65_535) return Number(port);
+  throw new UsageError(`The port must be a number from 0 to 65535, not "${port}".`);
 }
 
 /** An empty value is usually an unset shell variable, and must not pass for "use the default". */

@@ -33,6 +33,7 @@ export function createProgram(): Command {
   addGraphCommands(program);
   addRunCommands(program);
   addApprovalCommands(program);
+  addDelegationCommands(program);
   addAccessCommands(program);
   return program;
 }
@@ -111,25 +112,59 @@ function addRunCommands(program: Command): void {
 
 function addApprovalCommands(program: Command): void {
   const load = (): Promise<typeof import("./commands/approvals.ts")> => import("./commands/approvals.ts");
-  const approvals = program.command("approvals").description("list and show requests for approval");
+  const approvals = program.command("approvals").description("list, show, claim and reassign requests for approval");
   withPaging(withConnection(approvals.command("list", { isDefault: true })))
     .description("list requests, oldest first")
     .option("--status <status>", "pending, approved, rejected, responded, expired, withdrawn or all", "pending")
     .option("--run <id>", "only requests of this run")
+    .option("--flagged", "only requests that nobody can satisfy")
     .action(lazy(load, "list"));
   withConnection(approvals.command("show <request>")).description("show a request").action(lazy(load, "get"));
+  withConnection(approvals.command("claim <request>"))
+    .description("keep others from deciding a request until you have")
+    .action(lazy(load, "claim"));
+  withConnection(approvals.command("release <request>")).description("end a claim").action(lazy(load, "release"));
+  withConnection(approvals.command("reassign <request>"))
+    .description("hand a request's current stage to named people")
+    .requiredOption("--to <user>", "who decides from now on; repeatable", collect)
+    .option("--comment <text>", "recorded with the change")
+    .action(lazy(load, "reassign"));
 
+  const loadDecide = (): Promise<typeof import("./commands/decide.ts")> => import("./commands/decide.ts");
   const decision = (name: string, description: string): Command =>
-    withWait(withConnection(program.command(`${name} <request>`)))
+    withWait(withConnection(program.command(`${name} <request...>`)))
       .description(description)
       .option("--comment <text>", "recorded with the decision")
-      .option("--digest <digest>", "refuse unless the request still has this digest", text);
-  decision("approve", "show a request, and approve what was shown")
+      .option(
+        "--digest <digest>",
+        "refuse unless the request still has this digest; one for each request",
+        (value, earlier?: string[]) => collect(text(value), earlier),
+      )
+      .option("--on-behalf-of <user>", "use this person's delegation", text);
+  decision("approve", "show requests, and approve what was shown")
     .option("--edit <field=value>", "approve with this value instead; repeatable", collect)
     .option("-y, --yes", "on a terminal, do not ask first")
-    .action(lazy(load, "approve"));
-  decision("reject", "reject a request").action(lazy(load, "reject"));
-  decision("respond", "send a request back with a comment").action(lazy(load, "respond"));
+    .action(lazy(loadDecide, "approve"));
+  decision("reject", "reject requests").action(lazy(loadDecide, "reject"));
+  decision("respond", "send requests back with a comment").action(lazy(loadDecide, "respond"));
+}
+
+function addDelegationCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/delegations.ts")> => import("./commands/delegations.ts");
+  const delegations = program.command("delegations").description("let someone decide in another's place for a time");
+  withPaging(withConnection(delegations.command("list", { isDefault: true })))
+    .description("list delegations, oldest first")
+    .action(lazy(load, "list"));
+  withConnection(delegations.command("create"))
+    .description("delegate a person's decisions")
+    .requiredOption("--to <user>", "who stands in", text)
+    .requiredOption("--end <time>", "an ISO 8601 time, or the last day", text)
+    .option("--start <time>", "an ISO 8601 time, or the first day (default: now)", text)
+    .option("--time-zone <zone>", "for times without an offset, such as Europe/Warsaw", text)
+    .option("--from <user>", "whose decisions, if not your own", text)
+    .option("--reason <text>", "kept with the delegation")
+    .action(lazy(load, "create"));
+  withConnection(delegations.command("revoke <id>")).description("end a delegation").action(lazy(load, "revoke"));
 }
 
 function addAccessCommands(program: Command): void {
@@ -142,15 +177,29 @@ function addAccessCommands(program: Command): void {
     .description("create a user")
     .option("--role <role>", "a role; repeatable", collect)
     .option("--email <address>", "an e-mail address")
+    .option("--manager <user>", "who graphs see as run.requesterManager", text)
     .action(lazy(loadUsers, "create"));
   withConnection(users.command("update <user>"))
     .description("change a user")
     .option("--add-role <role>", "repeatable", collect)
     .option("--remove-role <role>", "repeatable", collect)
     .option("--email <address>", "a new e-mail address")
-    .option("--disable", "stop the user's keys from working")
+    .option("--manager <user>", "a new manager", text)
+    .option("--no-manager", "remove the manager")
+    .option("--unlink", "forget the user's account at the identity provider")
+    .option("--disable", "stop the user's keys, sessions and tokens from working")
     .option("--enable", "undo --disable")
     .action(lazy(loadUsers, "update"));
+  withConnection(users.command("sign-out <user>"))
+    .description("end a user's sessions and unused links")
+    .action(lazy(loadUsers, "signOut"));
+  withConnection(program.command("login-link"))
+    .description("print a link that signs a browser in once")
+    .requiredOption("--user <user>", "whom it signs in", text)
+    .option("--expires-in <duration>", "at most 24h (default: 15m)", text)
+    .option("--return-to <path>", "the page of the site to open", text)
+    .option("--port <n>", "without publicUrl or --url, the local server's port (COUNTERSIGN_PORT, PORT, 3000)")
+    .action(lazy(() => import("./commands/login-link.ts"), "loginLink"));
 
   const loadKeys = (): Promise<typeof import("./commands/keys.ts")> => import("./commands/keys.ts");
   const keys = program.command("keys").description("create, list and revoke API keys");

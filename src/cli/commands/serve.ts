@@ -4,7 +4,7 @@ import type { Logger } from "../../engine/ports/logger.ts";
 import type { Engine } from "../../engine/types.ts";
 import { listen } from "../../server/listen.ts";
 import { databaseOf, readConfig } from "../config.ts";
-import { type ConfigOptions, variable } from "../options.ts";
+import { type ConfigOptions, portOf, variable } from "../options.ts";
 import { print } from "../output.ts";
 import { UsageError } from "../report-error.ts";
 import { onStopSignal } from "../stop-signal.ts";
@@ -49,12 +49,6 @@ async function openDeployment(options: ServeOptions, logger: Logger): Promise<De
   if (!config) logger.warn({}, "No config was found, so graphs have no tools or models. Name one with --config.");
   const engine = await createEngine({ logger, ...config, db: databaseOf(options, config) });
   return { engine, host: options.host ?? variable("HOST") };
-}
-
-function portOf(options: ServeOptions): number {
-  const port = options.port ?? variable("PORT") ?? (process.env.PORT || "3000");
-  if (/^\d+$/.test(port) && Number(port) <= 65_535) return Number(port);
-  throw new UsageError(`The port must be a number from 0 to 65535, not "${port}".`);
 }
 
 function createLogger(): Logger {
