@@ -62,15 +62,33 @@ async function scenario(door: "library" | "client") {
   await keep(admin.runs.cancel((await admin.runs.start(START)).id));
   await keep(admin.runs.list({ status: "cancelled", unresolved: false }));
 
-  const [open] = (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items;
-  await keep(manager.approvals.claim(open.id));
-  await keep(manager.approvals.release(open.id));
-  await keep(admin.approvals.reassign(open.id, { users: ["m1"] }));
-  const decisions = [open.id, "nope"].map((id) => ({ id, digest: open.digest, decision: "reject" as const }));
-  await keep(manager.approvals.decideMany({ decisions }));
-  const delegation = await keep(manager.delegations.create({ to: "a1", end: "2030-02-01T00:00:00Z" }));
-  await keep(manager.delegations.revoke(delegation.id));
-  await keep(manager.delegations.list());
+  const deputy = await enter("m2", ["manager"]);
+  const ask = async () => (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items[0];
+  const [first, second] = [await ask(), await ask()];
+  await keep(manager.approvals.claim(first.id));
+  await refused(deputy.approvals.claim(first.id));
+  await refused(deputy.approvals.release(first.id));
+  await keep(manager.approvals.release(first.id));
+  await refused(admin.approvals.reassign(first.id, { users: [] }));
+  await keep(admin.approvals.reassign(first.id, { users: ["M1"], comment: "Yours" }));
+  await keep(admin.approvals.list({ flagged: true }));
+  await refused(manager.approvals.list({ flagged: true }));
+  await refused(manager.delegations.create({ to: "m2", end: "2029-01-01T00:00Z" }));
+  const away = await keep(manager.delegations.create({ to: "m2", end: "2030-01-07", timeZone: "Europe/Warsaw" }));
+  await keep(deputy.delegations.list({ limit: 1 }));
+  await refused(deputy.approvals.decideMany({ decisions: [] }));
+  const many = await keep(
+    deputy.approvals.decideMany({
+      decisions: [
+        { id: first.id, digest: first.digest, decision: "reject", onBehalfOf: "m1" },
+        { id: second.id, digest: "stale", decision: "approve" },
+        { id: "nope", digest: "", decision: "approve" },
+      ],
+    }),
+  );
+  expect(many.results.map(({ ok }) => ok)).toEqual([true, false, false]);
+  await keep(deputy.delegations.revoke(away.id));
+  await refused(deputy.delegations.revoke("nope"));
 
   const signal = "ci:build.done";
   const hold = node("hold", "wait", { signal, saveAs: "build" });
@@ -92,12 +110,21 @@ async function scenario(door: "library" | "client") {
 
   const user = "Zoë / R&D 100%2F?#";
   await keep(admin.users.create({ id: user, roles: ["Auditor"] }));
-  await keep(admin.users.update(user, { email: "z@example.com" }));
+  await keep(admin.users.update(user, { email: "z@example.com", manager: "M1", identity: null }));
   await keep(admin.users.get(user));
   await keep(admin.users.list());
   const created = await keep(admin.keys.create({ user }));
   await keep(admin.keys.revoke(created.id));
   await keep(admin.keys.list({ user }));
+  await keep(admin.sessions.createLink({ user, expiresIn: "1h", returnTo: "/?a=%20" }));
+  await refused(manager.sessions.createLink({ user }));
+  await keep(admin.sessions.revoke(user));
+  await keep(admin.sessions.signOut());
+
+  const { me, ...groups } = admin;
+  const methods = Object.entries(groups).flatMap(([group, api]) => Object.keys(api).map((name) => `${group}.${name}`));
+  const uncalled = methods.filter((method) => !scenario.toString().includes(`.${method}(`));
+  expect(uncalled, "Each method needs a call here").toEqual([]);
 
   const random = new Map<string, number>();
   return JSON.stringify(results, null, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
