@@ -9,6 +9,7 @@ import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, Us
 import type { Profile, SaveProfile } from "./profile.ts";
 import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
+import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -108,6 +109,14 @@ export interface Api {
     get(namespace: string, key: string): Promise<MemoryEntry>;
     list(namespace: string, query?: PageQuery): Promise<Page<MemoryEntry>>;
     delete(namespace: string, key: string): Promise<void>;
+  };
+  sessions: {
+    /** A link that signs a browser in as a user, once. */
+    createLink(link: CreateLoginLink): Promise<LoginLink>;
+    /** Ends the session that makes this call. With any other credential there is none to end. */
+    signOut(): Promise<SignedOut>;
+    /** Ends all of a user's sessions and unused links. */
+    revoke(user: string): Promise<SignedOut>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

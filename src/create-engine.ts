@@ -13,6 +13,7 @@ import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
 import { buildModels } from "./models/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
+import { buildIdentityProvider } from "./oidc/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
 import { buildTools } from "./tools/build.ts";
@@ -35,6 +36,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
+  const provider = buildIdentityProvider(config, clock, logger);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
@@ -50,6 +52,8 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     webhooks,
     schedules,
     auditKeys,
+    publicUrl: config.publicUrl,
+    signIn: { provider, sessionLifetimeMs: durationMs(config.sessionLifetime) },
     limits: config.limits,
     clock,
     logger,

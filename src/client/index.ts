@@ -108,6 +108,11 @@ export function createClient(clientOptions: ClientOptions): Api {
       list: async (namespace, query) => send("GET", path`/v1/memory/${namespace}`, { query }),
       delete: async (namespace, key) => send("DELETE", path`/v1/memory/${namespace}/${key}`),
     },
+    sessions: {
+      createLink: async (body) => send("POST", "/v1/login-links", { body }),
+      signOut: async () => send("POST", "/v1/sign-out"),
+      revoke: async (user) => send("POST", path`/v1/users/${user}/sign-out`),
+    },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),
       get: async (id) => send("GET", path`/v1/users/${id}`),

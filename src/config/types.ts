@@ -11,6 +11,7 @@ import type {
 } from "../../schemas/config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import type { oidcConfigSchema } from "../../schemas/oidc.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
 import type { Clock } from "../engine/ports/clock.ts";
 import type { Logger } from "../engine/ports/logger.ts";
@@ -46,6 +47,7 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
+export type OidcConfig = z.input<typeof oidcConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
@@ -65,6 +67,12 @@ export interface Config {
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory?: boolean;
   limits?: Partial<Limits>;
+  /** Where people reach the server, with its path prefix if it has one. */
+  publicUrl?: string;
+  /** The identity provider that people sign in with. */
+  oidc?: OidcConfig;
+  /** How long a browser stays signed in. */
+  sessionLifetime?: string;
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey?: Secret | Secret[];
   clock?: Clock;

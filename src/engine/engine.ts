@@ -11,12 +11,15 @@ import { memoryApi } from "./api/memory.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
 import { runsApi } from "./api/runs.ts";
+import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
 import { receiveEvent } from "./triggers/receive.ts";
 import { Scheduler } from "./triggers/scheduler.ts";
+import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
+import { createSignIn } from "./sign-in/sign-in.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
@@ -34,7 +37,10 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
     clock,
     logger,
     as: (principal) => apiOf(doorOf(actorOf(principal))),
-    authenticate: (key) => authenticate(core, key),
+    authenticate: (key) =>
+      isAccessToken(key) ? authenticateToken(doorOf, parts.signIn.provider, key) : authenticate(core, key),
+    signIn: createSignIn(core, doorOf, parts.signIn),
+    publicUrl: parts.publicUrl,
 
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);
@@ -87,6 +93,7 @@ function apiOf(door: Door): Api {
     delegations: delegationsApi(door),
     profiles: profilesApi(door),
     memory: memoryApi(door),
+    sessions: sessionsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

@@ -7,9 +7,10 @@ import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
 import { repairRoutes } from "./repair.ts";
 import { runRoutes } from "./runs.ts";
+import { sessionRoutes } from "./sessions.ts";
 import { userRoutes } from "./users.ts";
 
-/** Every route that takes an API key. */
+/** Every route that takes a credential. */
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
@@ -19,6 +20,7 @@ export const ROUTES: Route[] = [
   ...delegationRoutes,
   ...profileRoutes,
   ...memoryRoutes,
+  ...sessionRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];
