@@ -3,6 +3,7 @@ import type { Delegate, Delegation } from "./delegation.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
+import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
@@ -80,6 +81,13 @@ export interface Api {
     /** Those from or to the caller; for operators and auditors, all. */
     list(query?: PageQuery): Promise<Page<Delegation>>;
     revoke(id: string): Promise<Delegation>;
+  };
+  notifications: {
+    /** Those that have failed for good, oldest first. */
+    list(query?: PageQuery): Promise<Page<FailedNotification>>;
+    /** Puts one back in the outbox, with the same id. */
+    retry(id: string): Promise<void>;
+    dismiss(id: string): Promise<void>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

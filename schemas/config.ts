@@ -1,22 +1,14 @@
 import { z } from "zod";
+import { publicUrlSchema } from "./addresses.ts";
 import { approvalRuleSchema } from "./approval.ts";
+import { channelConfigSchema } from "./channel.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { limitsSchema } from "./limits.ts";
+import { secretSchema, secretsSchema } from "./secret.ts";
 
-/**
- * A secret, or the environment variable that holds it. `undefined` is what `process.env.X` gives when X is unset. It
- * passes here and is refused when an engine starts, so that graphs can be validated where there are no secrets.
- */
-export const secretSchema = z.union([z.string(), z.strictObject({ env: z.string().min(1) })], {
-  error: 'expected a string or { "env": "NAME" }',
-});
-export type Secret = z.infer<typeof secretSchema> | undefined;
-
-const secretsSchema = z.union([...secretSchema.options, z.array(secretSchema.optional()).min(1)], {
-  error: 'expected a string, { "env": "NAME" } or a list of them',
-});
+export { type Secret, secretSchema } from "./secret.ts";
 
 const tenantsSchema = z.array(nameSchema).min(1, { error: "name at least one tenant, or remove the key to allow all" });
 
@@ -31,7 +23,7 @@ const approvalSchema = z.union(
 /** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
 function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
   for (const [key, value] of Object.entries(config)) {
-    if (value !== undefined || !["approval", "tenants", "tenant"].includes(key)) continue;
+    if (value !== undefined || !["approval", "tenants", "tenant", "events", "graphs"].includes(key)) continue;
     const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
     context.addIssue({ code: "custom", path: [key], message });
   }
@@ -160,9 +152,11 @@ export const configSchema = z.strictObject({
   tools: named(toolConfigSchema).default({}),
   models: named(modelConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
+  channels: named(channelConfigSchema.superRefine(refuseUndefinedRestrictions)).default({}),
   graphs: z.array(graphSourceSchema, { error: 'expected a list of files or folders, such as ["graphs"]' }).default([]),
   http: httpConfigSchema.optional(),
   limits: limitsSchema.prefault({}),
+  publicUrl: publicUrlSchema.optional(),
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey: secretsSchema.optional(),
   clock: withMethods("now", "schedule").optional(),

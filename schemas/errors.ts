@@ -16,6 +16,7 @@ export const ERROR_STATUS = {
   stale_draft: 409,
   already_exists: 409,
   wrong_status: 409,
+  link_expired: 410,
   too_large: 413,
   invalid_request: 422,
   invalid_graph: 422,

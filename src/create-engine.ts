@@ -12,6 +12,7 @@ import { assembleEngine } from "./engine/engine.ts";
 import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
 import { buildModels } from "./models/build.ts";
+import { buildChannels } from "./notify/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
 import { buildTools } from "./tools/build.ts";
@@ -33,6 +34,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const tools = buildTools(config, readSecret);
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
+  const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
@@ -46,6 +48,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     tools,
     models,
     webhooks,
+    channels,
     auditKeys,
     limits: config.limits,
     clock,

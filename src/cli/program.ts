@@ -33,6 +33,7 @@ export function createProgram(): Command {
   addGraphCommands(program);
   addRunCommands(program);
   addApprovalCommands(program);
+  addNotificationCommands(program);
   addAccessCommands(program);
   return program;
 }
@@ -132,6 +133,18 @@ function addApprovalCommands(program: Command): void {
   decision("respond", "send a request back with a comment").action(lazy(load, "respond"));
 }
 
+function addNotificationCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/notifications.ts")> => import("./commands/notifications.ts");
+  const notifications = program.command("notifications").description("list, resend and dismiss failed notifications");
+  withPaging(withConnection(notifications.command("list", { isDefault: true })))
+    .description("list the notifications that have failed for good, oldest first")
+    .action(lazy(load, "list"));
+  withConnection(notifications.command("retry <id...>")).description("send them again").action(lazy(load, "retry"));
+  withConnection(notifications.command("dismiss <id...>"))
+    .description("take them off the list without sending")
+    .action(lazy(load, "dismiss"));
+}
+
 function addAccessCommands(program: Command): void {
   const loadUsers = (): Promise<typeof import("./commands/users.ts")> => import("./commands/users.ts");
   const users = program.command("users").description("list, create and change users");
@@ -166,9 +179,17 @@ function addAccessCommands(program: Command): void {
     .action(lazy(loadKeys, "list"));
   withConnection(keys.command("revoke <id>")).description("revoke a key").action(lazy(loadKeys, "revoke"));
 
-  const audit = program.command("audit").description("check the history");
+  const audit = program.command("audit").description("check and export the history");
   withDatabase(withJson(audit.command("verify")))
     .description("check the audit chain of every tenant")
     .option("--expect <head>", "a head printed earlier, which the history must still hold", text)
     .action(lazy(() => import("./commands/audit.ts"), "verify"));
+  withDatabase(audit.command("export"))
+    .description("print run events and administrative changes, with their positions and seals")
+    .addOption(new Option("--format <format>", "JSON Lines or CSV").choices(["jsonl", "csv"]).default("jsonl"))
+    .option("--tenant <name>", "only this tenant (COUNTERSIGN_TENANT, else every tenant)", text)
+    .option("--from <time>", "an ISO 8601 date or time", text)
+    .option("--to <time>", "up to this time, or through this date", text)
+    .option("--time-zone <zone>", "for a --from or --to without an offset (default: UTC)", text)
+    .action(lazy(() => import("./commands/audit-export.ts"), "exportAudit"));
 }

@@ -9,6 +9,7 @@ export type { ApprovalRequest, Decide, Decision } from "../../schemas/approval.t
 export type { Diagnostic } from "../../schemas/diagnostic.ts";
 export { CountersignError, type ErrorCode } from "../../schemas/errors.ts";
 export type { Graph } from "../../schemas/graph.ts";
+export type { FailedNotification, Notice } from "../../schemas/notification.ts";
 export type { Page } from "../../schemas/page.ts";
 export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
 export type { ClientOptions } from "./transport.ts";
@@ -90,6 +91,11 @@ export function createClient(clientOptions: ClientOptions): Api {
       create: async (body) => send("POST", "/v1/delegations", { body }),
       list: async (query) => send("GET", "/v1/delegations", { query }),
       revoke: async (id) => send("POST", path`/v1/delegations/${id}/revoke`),
+    },
+    notifications: {
+      list: async (query) => send("GET", "/v1/notifications", { query }),
+      retry: async (id) => send("POST", path`/v1/notifications/${id}/retry`),
+      dismiss: async (id) => send("POST", path`/v1/notifications/${id}/dismiss`),
     },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),

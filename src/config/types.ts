@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { ApprovalRuleConfig } from "../../schemas/approval.ts";
+import type { channelConfigSchema } from "../../schemas/channel.ts";
 import type {
   GraphSource,
   HttpConfig,
@@ -43,6 +44,7 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
+export type ChannelConfig = z.input<typeof channelConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
@@ -53,11 +55,15 @@ export interface Config {
   tools?: Record<string, ToolConfig | TypedTool>;
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
+  /** Where notifications go. */
+  channels?: Record<string, ChannelConfig>;
   /** Files or folders to publish at start. */
   graphs?: GraphSource[];
   /** The hosts that the built-in `http.request` tool may reach. */
   http?: HttpConfig;
   limits?: Partial<Limits>;
+  /** Where people reach the server, with its path prefix if it has one. */
+  publicUrl?: string;
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey?: Secret | Secret[];
   clock?: Clock;

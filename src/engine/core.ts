@@ -1,16 +1,20 @@
 import { catalogFor, type TenantCatalog } from "./catalog.ts";
 import { createIdSource } from "./ids.ts";
 import { Lru } from "./lru.ts";
+import { Courier } from "./notices/courier.ts";
+import { createLinkTokens, type LinkTokens } from "./notices/link-token.ts";
 import { Programs } from "./programs.ts";
 import { Documents } from "./runs/documents.ts";
 import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
 
 /** What the parts of one engine share. */
-export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits"> {
+export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "channels"> {
   programs: Programs;
   documents: Documents;
   hub: Hub;
+  courier: Courier;
+  linkTokens: LinkTokens;
   catalogOf(tenant: string): TenantCatalog;
   newId(prefix: string, now: number): string;
 }
@@ -18,7 +22,8 @@ export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "
 const CACHED_CATALOGS = 1000;
 
 export function createCore(parts: EngineParts): Core {
-  const { store, clock, logger, limits } = parts;
+  const { store, clock, logger, limits, channels } = parts;
+  const linkTokens = createLinkTokens(parts.auditKeys);
   const catalogs = new Lru<TenantCatalog>(CACHED_CATALOGS);
   const catalogOf = (tenant: string): TenantCatalog => {
     const cached = catalogs.get(tenant);
@@ -33,6 +38,9 @@ export function createCore(parts: EngineParts): Core {
     clock,
     logger,
     limits,
+    channels,
+    linkTokens,
+    courier: new Courier({ store, clock, logger, channels, linkTokens }, parts.worker),
     catalogOf,
     programs,
     documents: new Documents(store),

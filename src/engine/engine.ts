@@ -8,11 +8,14 @@ import { accept, type Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
+import { notificationsApi } from "./api/notifications.ts";
 import { runsApi, startRun } from "./api/runs.ts";
 import { usersApi } from "./api/users.ts";
+import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { openLink } from "./notices/open-link.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
@@ -53,11 +56,17 @@ export function assembleEngine(parts: EngineParts): Engine {
     },
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),
-    settle: () => worker.settle(),
+    exportAudit: (filter) => exportAudit(store, filter),
+    openLink: (token) => openLink(core, (principal) => apiOf(doorOf(actorOf(principal))), token),
+
+    async settle() {
+      do await worker.settle();
+      while (await core.courier.settle());
+    },
 
     close() {
       closing ??= (async () => {
-        await worker.drain(parts.drainTimeoutMs);
+        await Promise.all([worker.drain(parts.drainTimeoutMs), core.courier.drain(parts.drainTimeoutMs)]);
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));
@@ -77,6 +86,7 @@ function apiOf(door: Door): Api {
     runs: runsApi(door),
     approvals: approvalsApi(door),
     delegations: delegationsApi(door),
+    notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

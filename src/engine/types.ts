@@ -2,7 +2,10 @@ import type { Api } from "../../schemas/api.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
+import type { AuditFilter, AuditRecord } from "./audit/export.ts";
+import type { OpenedLink } from "./notices/open-link.ts";
 import type { Model, Tool } from "./ports/calls.ts";
+import type { Channel } from "./ports/channel.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
 import type { Store } from "./ports/store.ts";
@@ -35,6 +38,7 @@ export interface EngineParts {
   tools: Tool[];
   models: Model[];
   webhooks: ReadonlyMap<string, Webhook>;
+  channels: ReadonlyMap<string, Channel>;
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
   limits: Limits;
@@ -64,7 +68,11 @@ export interface Engine {
   publishConfigured(tenant: string, source: string, graph: unknown): Promise<void>;
   /** Checks the history of every tenant. It is for whoever holds the database, so it takes no principal. */
   verifyAudit(options?: { expect?: string }): Promise<AuditReport>;
-  /** Works every effect that is due by the clock, and resolves once no call is left in flight in this process. */
+  /** The history of every tenant, or of one. Like `verifyAudit`, it is for whoever holds the database. */
+  exportAudit(filter?: AuditFilter): AsyncIterable<AuditRecord>;
+  /** The person and the request that the token of a mail's link stands for. It changes nothing. */
+  openLink(token: string): Promise<OpenedLink>;
+  /** Works every effect that is due by the clock, and resolves once no call or notification is left in flight in this process. */
   settle(): Promise<void>;
   /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */
   close(): Promise<void>;

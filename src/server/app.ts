@@ -1,9 +1,11 @@
 import { type Context, Hono } from "hono";
 import { matchedRoutes } from "hono/route";
 import { CountersignError } from "../../schemas/errors.ts";
+import { LINK_PATH } from "../../schemas/notification.ts";
 import type { Engine } from "../engine/types.ts";
 import { guard, type Handler } from "./guard.ts";
 import { homePage } from "./home-page.ts";
+import { serveLinkPage } from "./link-page/serve.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
 import { ROUTES } from "./routes/index.ts";
@@ -27,6 +29,7 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
   const endpoints: Endpoint[] = [
     ...ROUTES.map((route): Endpoint => [route.method, route.path, serveRoute(route, serving)]),
     ["POST", "/hooks/{name}", serveWebhook(serving)],
+    ...["GET", "POST"].map((method): Endpoint => [method, `${LINK_PATH}{token}`, serveLinkPage(serving)]),
     ["GET", "/healthz", (c) => json(c, { ok: true })],
     ["GET", "/openapi.json", serveOpenApi],
     ["GET", "/", homePage],

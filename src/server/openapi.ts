@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { JsonObject } from "../../schemas/json.ts";
 import { problemSchema } from "../../schemas/problem.ts";
+import { LINK_PATHS } from "./link-page/openapi.ts";
 import { jsonSchemaOf, namedSchemas } from "./openapi-schemas.ts";
 import { querySchemaOf } from "./query.ts";
 import { acceptsEmptyBody, type Route } from "./route.ts";
@@ -19,7 +20,7 @@ export function openApiDocument(): JsonObject {
     // Relative to the document, so it holds under any prefix.
     servers: [{ url: "." }],
     security: [{ apiKey: [] }],
-    paths: { ...keyedPaths(), ...openPaths() },
+    paths: { ...keyedPaths(), ...openPaths(), ...LINK_PATHS },
     components: {
       securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
       responses: {

@@ -37,7 +37,7 @@ export function standardScheme(secrets: string[], place: string): Verify {
   };
 }
 
-function decodeSecret(secret: string, place: string): Buffer {
+export function decodeSecret(secret: string, place: string): Buffer {
   const encoded = secret.trim().replace(/^whsec_/, "");
   // Node skips what is not base64, which would quietly give a shorter key.
   if (/^[A-Za-z0-9+/]{2,}={0,2}$/.test(encoded)) return Buffer.from(encoded, "base64");

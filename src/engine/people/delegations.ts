@@ -7,27 +7,36 @@ import type { Change } from "../ports/store.ts";
 
 export const DELEGATION = "delegation";
 const BY_DELEGATE = "delegation by delegate";
+const BY_DELEGATOR = "delegation by delegator";
 const MAX_HELD = 100;
 
 /** `roles` are the delegator's when it was made, for one who has no user record. */
 export type DelegationItem = Item<Delegation & { roles: string[] }>;
 
-/** The writes that store a delegation. The index sorts by its end, so that those which are over are never read. */
+/** The writes that store a delegation. The indexes sort by its end, so that those which are over are never read. */
 export function delegationChange(item: DelegationItem): Pick<Change, "reviseItems" | "putItems" | "removeItems"> {
-  const { id, to, end, revokedAt } = item.value;
-  const index = {
-    tenant: item.tenant,
-    kind: BY_DELEGATE,
-    id: JSON.stringify(to) + end + id,
-    revision: 1,
-    value: { id },
+  const { id, from, to, end, revokedAt } = item.value;
+  const index = (kind: string, user: string, value: Item["value"]): Item => {
+    return { tenant: item.tenant, kind, id: JSON.stringify(user) + end + id, revision: 1, value };
   };
-  return { reviseItems: [item], ...(revokedAt ? { removeItems: [index] } : { putItems: [index] }) };
+  const indexes = [index(BY_DELEGATE, to, { id }), index(BY_DELEGATOR, from, { to })];
+  return { reviseItems: [item], ...(revokedAt ? { removeItems: indexes } : { putItems: indexes }) };
+}
+
+/** Those to whom a person has delegated, now or from a later time on. */
+export async function delegatesOf(
+  { store, clock }: Pick<Core, "store" | "clock">,
+  { tenant, user }: Pick<Actor, "tenant" | "user">,
+): Promise<string[]> {
+  const prefix = JSON.stringify(user);
+  const after = prefix + new Date(clock.now()).toISOString();
+  const items = await store.listItems(tenant, BY_DELEGATOR, { prefix, after, limit: MAX_HELD });
+  return items.map(({ value }) => String(value.to));
 }
 
 /** Those whose decisions the actor may make at this moment, with their roles as they are now. It is never passed on. */
 export async function delegatorsOf(
-  { store, clock }: Core,
+  { store, clock }: Pick<Core, "store" | "clock">,
   { tenant, user }: Pick<Actor, "tenant" | "user">,
 ): Promise<Person[]> {
   const now = new Date(clock.now()).toISOString();

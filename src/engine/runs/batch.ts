@@ -22,6 +22,7 @@ export interface Committed {
   /** Effects that are now owed, other than `sent`. */
   added: EffectRecord[];
   removedIds: string[];
+  notices: EffectRecord[];
 }
 
 /** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
@@ -31,6 +32,7 @@ export class Batch {
   readonly #history: HistoryEntry[] = [];
   readonly #requests = new Map<string, RequestRecord>();
   readonly #sent = new Map<string, Omit<SentCall, "effect">>();
+  readonly #notices: EffectRecord[] = [];
   readonly #loaded = new Map<string, LoadedRun>();
   readonly #read: (id: string) => Promise<LoadedRun | undefined>;
 
@@ -51,7 +53,8 @@ export class Batch {
     return run;
   }
 
-  add(stepped: Stepped): void {
+  /** `notices` announce the step, and so are on disk if and only if it is. */
+  add(stepped: Stepped, notices: EffectRecord[]): void {
     const before = this.#runs.get(stepped.record.id)?.now ?? this.#loaded.get(stepped.record.id);
     const { record, document } = stepped;
     const { tenant, lineage } = record;
@@ -61,6 +64,7 @@ export class Batch {
     const now = { record, document, backlog: { steps: steps + 1, bytes: bytes + entry.body.length } };
     this.#runs.set(record.id, { before: this.#loaded.get(record.id), now });
     this.#history.push(entry);
+    this.#notices.push(...notices);
     for (const row of requests) this.#requests.set(row.request.id, row);
     for (const { token, call } of stepped.sent) this.#sent.set(effectId(record.id, token, call), { call, run: now });
   }
@@ -68,8 +72,8 @@ export class Batch {
   /** Undefined if there is nothing to write. */
   finish(): { change: Change; committed: Committed } | undefined {
     if (this.#history.length + this.receipts.length === 0) return undefined;
-    const committed: Committed = { runs: [], sent: [], added: [], removedIds: [] };
-    const change = { runs: [], checkpoints: [], putEffects: [] } as Required<
+    const committed: Committed = { runs: [], sent: [], added: [], removedIds: [], notices: this.#notices };
+    const change = { runs: [], checkpoints: [], putEffects: [...this.#notices] } as Required<
       Pick<Change, "runs" | "checkpoints" | "putEffects">
     >;
     for (const { before, now } of this.#runs.values()) {

@@ -1,6 +1,7 @@
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
+import { parcelsOf } from "../notices/derive.ts";
 import type { Command } from "../step/command.ts";
 import { Batch, type Committed } from "./batch.ts";
 import { cascade, type Slots } from "./cascade.ts";
@@ -105,7 +106,7 @@ export class Executor {
   }
 
   async #commit(batch: Batch): Promise<boolean> {
-    const { store, documents, hub } = this.#core;
+    const { store, documents, hub, courier } = this.#core;
     let finished: ReturnType<Batch["finish"]>;
     try {
       finished = batch.finish();
@@ -116,6 +117,7 @@ export class Executor {
     if (!finished) return true;
     for (const run of finished.committed.runs) documents.remember(run);
     this.#dispatcher.committed(finished.committed);
+    courier.committed(finished.committed.notices);
     for (const { record } of finished.committed.runs) hub.publish(record.id);
     return true;
   }
@@ -126,7 +128,7 @@ export class Executor {
     if (repeated) return { run: await batch.load(repeated), requests: [] };
 
     const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command });
-    for (const stepped of steps) batch.add(stepped);
+    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped)));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
     return { run, requests: steps.flatMap(({ requests }) => requests) };

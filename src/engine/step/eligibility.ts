@@ -29,7 +29,7 @@ export function pendingRequest(run: WorkingRun, requestId: string): [token: stri
   return found;
 }
 
-export function currentStage({ stages, stage }: ApprovalRequest): Stage {
+export function currentStage({ stages, stage }: Pick<ApprovalRequest, "stages" | "stage">): Stage {
   return stages[stage] as Stage;
 }
 

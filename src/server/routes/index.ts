@@ -4,6 +4,7 @@ import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
+import { notificationRoutes } from "./notifications.ts";
 import { runRoutes } from "./runs.ts";
 import { userRoutes } from "./users.ts";
 
@@ -14,6 +15,7 @@ export const ROUTES: Route[] = [
   ...runRoutes,
   ...approvalRoutes,
   ...delegationRoutes,
+  ...notificationRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];
