@@ -8,6 +8,7 @@ const record = vi.hoisted(() => (name) => (original) => {
 vi.mock("@langchain/openai", (original) => record("langchain")(original));
 vi.mock("@langchain/core/messages", (original) => record("langchain")(original));
 vi.mock("undici", (original) => record("undici")(original));
+vi.mock("nodemailer", (original) => record("nodemailer")(original));
 vi.mock("yaml", (original) => record("yaml")(original));
 vi.mock("jiti", (original) => record("jiti")(original));
 vi.mock("pino", (original) => record("pino")(original));
@@ -16,6 +17,7 @@ test("heavy dependencies load on first use, not on import or at start", async ()
   const { createEngine } = await import("../src/index.ts");
   const engine = await createEngine({
     db: ":memory:",
+    channels: { mail: { type: "email", host: "127.0.0.1", port: 9, from: "a@example.com", links: false } },
     tools: { get: { http: { url: "http://127.0.0.1/" } } },
     models: { m: { provider: "openai_compatible", model: "m", baseUrl: "http://127.0.0.1/" } },
   });
