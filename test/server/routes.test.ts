@@ -3,12 +3,16 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect, test } from "vitest";
 import { ROUTES } from "../../src/server/routes/index.ts";
 import { chain, node } from "../support/graphs.ts";
+import { refusingChannels } from "../support/notices.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
 async function populated() {
   let calls = 0;
-  const server = await serveEngine({ pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}) });
+  const server = await serveEngine({
+    channels: await refusingChannels(),
+    pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
+  });
   const { setup, signUp, pausedRun } = server;
   const failed = await pausedRun();
   await failed.approve();
@@ -21,6 +25,7 @@ async function populated() {
   const delegation = await setup.delegations.create({ to: "north-user", end: "2030-02-01T00:00:00Z" });
   const other = (await pausedRun()).request;
   await setup.drafts.save("north-draft", { graph: GATED });
+  const unsent = (await setup.notifications.list()).items;
 
   const requests: Record<string, { id?: string; body?: unknown }> = {
     me: {},
@@ -53,6 +58,9 @@ async function populated() {
     "runs.signal": { id: waiting.id, body: { from: "test" } },
     "runs.continue": { id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { id: (await pausedRun()).run.id },
+    "notifications.list": {},
+    "notifications.retry": { id: unsent[0].id },
+    "notifications.dismiss": { id: unsent[1].id },
     "users.list": {},
     "users.create": { body: { id: "new-user", roles: [] } },
     "users.get": { id: "north-user" },

@@ -71,3 +71,10 @@ export function browser(engine) {
   };
   return { open };
 }
+
+/** Two channels whose receiver is gone for good, so that a failed run leaves two failed notifications. */
+export async function refusingChannels() {
+  const { channel } = await startReceiver((_request, response) => response.writeHead(410).end());
+  const refusing = { ...channel, events: ["run.failed"] };
+  return { first: refusing, second: refusing };
+}
