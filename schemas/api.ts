@@ -4,6 +4,7 @@ import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
+import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
@@ -117,6 +118,13 @@ export interface Api {
     signOut(): Promise<SignedOut>;
     /** Ends all of a user's sessions and unused links. */
     revoke(user: string): Promise<SignedOut>;
+  };
+  notifications: {
+    /** Those that have failed for good, oldest first. */
+    list(query?: PageQuery): Promise<Page<FailedNotification>>;
+    /** Puts one back in the outbox, with the same id. */
+    retry(id: string): Promise<void>;
+    dismiss(id: string): Promise<void>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

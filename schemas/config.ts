@@ -3,6 +3,7 @@ import { publicUrlSchema } from "./addresses.ts";
 import { approvalRuleSchema } from "./approval.ts";
 import { isTimeZone } from "./calendar.ts";
 import { conditionSchema } from "./condition.ts";
+import { channelConfigSchema } from "./channel.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
@@ -26,7 +27,7 @@ const approvalSchema = z.union(
 /** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
 function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
   for (const [key, value] of Object.entries(config)) {
-    if (value !== undefined || !["approval", "tenants", "tenant", "filter", "requester", "signal"].includes(key))
+    if (value !== undefined || !["approval", "tenants", "tenant", "filter", "requester", "signal", "events", "graphs"].includes(key))
       continue;
     const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
     context.addIssue({ code: "custom", path: [key], message });
@@ -184,6 +185,7 @@ export const configSchema = z.strictObject({
   models: named(modelConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
   schedules: named(scheduleConfigSchema).default({}),
+  channels: named(channelConfigSchema.superRefine(refuseUndefinedRestrictions)).default({}),
   graphs: z.array(graphSourceSchema, { error: 'expected a list of files or folders, such as ["graphs"]' }).default([]),
   http: httpConfigSchema.optional(),
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */

@@ -19,6 +19,7 @@ export const ERROR_STATUS = {
   wrong_status: 409,
   key_in_use: 409,
   no_open_run: 409,
+  link_expired: 410,
   too_large: 413,
   invalid_request: 422,
   invalid_graph: 422,

@@ -14,6 +14,7 @@ import type { Engine, EngineParts } from "./engine/types.ts";
 import { buildModels } from "./models/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
+import { buildChannels } from "./notify/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
 import { buildTools } from "./tools/build.ts";
@@ -37,6 +38,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
   const provider = buildIdentityProvider(config, clock, logger);
+  const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
@@ -51,6 +53,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     models,
     webhooks,
     schedules,
+    channels,
     auditKeys,
     publicUrl: config.publicUrl,
     signIn: { provider, sessionLifetimeMs: durationMs(config.sessionLifetime) },

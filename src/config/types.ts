@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { ApprovalRuleConfig } from "../../schemas/approval.ts";
+import type { channelConfigSchema } from "../../schemas/channel.ts";
 import type {
   GraphSource,
   HttpConfig,
@@ -48,6 +49,7 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
 export type OidcConfig = z.input<typeof oidcConfigSchema>;
+export type ChannelConfig = z.input<typeof channelConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
@@ -60,6 +62,8 @@ export interface Config {
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
   schedules?: Record<string, ScheduleConfig>;
+  /** Where notifications go. */
+  channels?: Record<string, ChannelConfig>;
   /** Files or folders to publish at start. */
   graphs?: GraphSource[];
   /** The hosts that the built-in `http.request` tool may reach. */

@@ -12,7 +12,9 @@ import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
+import { notificationsApi } from "./api/notifications.ts";
 import { usersApi } from "./api/users.ts";
+import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
@@ -20,6 +22,7 @@ import { receiveEvent } from "./triggers/receive.ts";
 import { Scheduler } from "./triggers/scheduler.ts";
 import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
 import { createSignIn } from "./sign-in/sign-in.ts";
+import { openLink } from "./notices/open-link.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
@@ -63,15 +66,18 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),
     startSchedules: () => scheduler.start(parts.worker === "all" ? parts.schedules : new Map()),
+    exportAudit: (filter) => exportAudit(store, filter),
+    openLink: (token) => openLink(core, (principal) => apiOf(doorOf(actorOf(principal))), token),
 
     async settle() {
       await scheduler.settle();
-      await worker.settle();
+      do await worker.settle();
+      while (await core.courier.settle());
     },
 
     close() {
       closing ??= (async () => {
-        await Promise.all([scheduler.stop(), worker.drain(parts.drainTimeoutMs)]);
+        await Promise.all([scheduler.stop(), worker.drain(parts.drainTimeoutMs), core.courier.drain(parts.drainTimeoutMs)]);
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));
@@ -94,6 +100,7 @@ function apiOf(door: Door): Api {
     profiles: profilesApi(door),
     memory: memoryApi(door),
     sessions: sessionsApi(door),
+    notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

@@ -5,6 +5,7 @@ import { createApp } from "../../src/index.ts";
 import { ROUTES } from "../../src/server/routes/index.ts";
 import { openBrowser } from "../support/browser.ts";
 import { chain, node } from "../support/graphs.ts";
+import { refusingChannels } from "../support/notices.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
 const ROLES = ["admin", "designer", "operator", "requester", "auditor", "manager"];
@@ -31,7 +32,10 @@ const OPEN: Record<string, number> = {
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
 async function populated() {
   let calls = 0;
-  const server = await serveEngine({ pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}) });
+  const server = await serveEngine({
+    channels: await refusingChannels(),
+    pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
+  });
   const { engine, url, setup, signUp, pausedRun } = server;
   const failed = await pausedRun();
   await failed.approve();

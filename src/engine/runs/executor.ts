@@ -1,6 +1,7 @@
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
+import { parcelsOf } from "../notices/derive.ts";
 import type { Command } from "../step/command.ts";
 import type { RunState } from "../step/document.ts";
 import { Batch, type Committed } from "./batch.ts";
@@ -107,7 +108,7 @@ export class Executor {
   }
 
   async #commit(batch: Batch): Promise<boolean> {
-    const { store, documents, hub } = this.#core;
+    const { store, documents, hub, courier } = this.#core;
     let finished: ReturnType<Batch["finish"]>;
     try {
       finished = batch.finish();
@@ -118,6 +119,7 @@ export class Executor {
     if (!finished) return true;
     for (const run of finished.committed.runs) documents.remember(run);
     this.#dispatcher.committed(finished.committed);
+    courier.committed(finished.committed.notices);
     for (const { record } of finished.committed.runs) hub.publish(record.id);
     return true;
   }
@@ -150,7 +152,7 @@ export class Executor {
       for (const { sent } of steps) this.#dispatcher.reserve(-sent.length);
       return { run: steps.findLast(({ record }) => record.id === runId) as RunState, requests: [] };
     }
-    for (const stepped of steps) batch.add(stepped);
+    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped)));
     batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });

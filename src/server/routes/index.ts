@@ -6,6 +6,7 @@ import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
 import { repairRoutes } from "./repair.ts";
+import { notificationRoutes } from "./notifications.ts";
 import { runRoutes } from "./runs.ts";
 import { sessionRoutes } from "./sessions.ts";
 import { userRoutes } from "./users.ts";
@@ -21,6 +22,7 @@ export const ROUTES: Route[] = [
   ...profileRoutes,
   ...memoryRoutes,
   ...sessionRoutes,
+  ...notificationRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];
