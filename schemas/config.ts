@@ -2,8 +2,8 @@ import { z } from "zod";
 import { publicUrlSchema } from "./addresses.ts";
 import { approvalRuleSchema } from "./approval.ts";
 import { isTimeZone } from "./calendar.ts";
-import { conditionSchema } from "./condition.ts";
 import { channelConfigSchema } from "./channel.ts";
+import { conditionSchema } from "./condition.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
@@ -27,7 +27,10 @@ const approvalSchema = z.union(
 /** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
 function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
   for (const [key, value] of Object.entries(config)) {
-    if (value !== undefined || !["approval", "tenants", "tenant", "filter", "requester", "signal", "events", "graphs"].includes(key))
+    if (
+      value !== undefined ||
+      !["approval", "tenants", "tenant", "filter", "requester", "signal", "events", "graphs"].includes(key)
+    )
       continue;
     const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
     context.addIssue({ code: "custom", path: [key], message });

@@ -15,15 +15,23 @@ export type { LoginLink } from "../schemas/session.ts";
 export { createClient } from "./client/index.ts";
 export { type CheckConfig, compileGraph, validateGraph } from "./config/check-graph.ts";
 export { defineConfig, defineTool } from "./config/define.ts";
-export type { ChannelConfig, Config, ModelConfig, OidcConfig, ScheduleConfig, ToolConfig, WebhookConfig } from "./config/types.ts";
+export type {
+  ChannelConfig,
+  Config,
+  ModelConfig,
+  OidcConfig,
+  ScheduleConfig,
+  ToolConfig,
+  WebhookConfig,
+} from "./config/types.ts";
 export { createEngine } from "./create-engine.ts";
 export type { AuditFilter, AuditRecord } from "./engine/audit/export.ts";
 export type { ToolContext } from "./engine/ports/calls.ts";
 export type { Clock } from "./engine/ports/clock.ts";
 export type { Logger } from "./engine/ports/logger.ts";
 export type { Delivery, Reply } from "./engine/ports/triggers.ts";
-export type { AuditReport, Engine, Received, WorkerMode } from "./engine/types.ts";
 export type { NewSession, SignIn } from "./engine/sign-in/types.ts";
+export type { AuditReport, Engine, Received, WorkerMode } from "./engine/types.ts";
 export { createApp } from "./server/app.ts";
 export { type CommandOptions, command } from "./tools/command.ts";
 export { OutcomeUnknownError, ToolError } from "./tools/errors.ts";

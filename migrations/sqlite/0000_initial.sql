@@ -91,6 +91,7 @@ CREATE TABLE `runs` (
 	`requester` text NOT NULL,
 	`parent_id` text,
 	`unresolved` integer NOT NULL,
+	`key` text,
 	`record` text NOT NULL
 );
 --> statement-breakpoint
@@ -98,6 +99,7 @@ CREATE INDEX `runs_by_status` ON `runs` (`tenant`,`status`,`id`);--> statement-b
 CREATE INDEX `runs_by_graph` ON `runs` (`tenant`,`graph_id`,`status`,`id`);--> statement-breakpoint
 CREATE INDEX `runs_by_requester` ON `runs` (`tenant`,`requester`,`status`,`id`);--> statement-breakpoint
 CREATE INDEX `runs_by_parent` ON `runs` (`tenant`,`parent_id`,`id`) WHERE parent_id IS NOT NULL;--> statement-breakpoint
+CREATE INDEX `runs_by_key` ON `runs` (`tenant`,`key`,`id`) WHERE key IS NOT NULL;--> statement-breakpoint
 CREATE INDEX `runs_unresolved` ON `runs` (`tenant`,`id`) WHERE unresolved = 1;--> statement-breakpoint
 CREATE TABLE `users` (
 	`tenant` text NOT NULL,

@@ -8,21 +8,21 @@ import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
+import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
-import { notificationsApi } from "./api/notifications.ts";
 import { usersApi } from "./api/users.ts";
 import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
-import { receiveEvent } from "./triggers/receive.ts";
-import { Scheduler } from "./triggers/scheduler.ts";
+import { openLink } from "./notices/open-link.ts";
 import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
 import { createSignIn } from "./sign-in/sign-in.ts";
-import { openLink } from "./notices/open-link.ts";
+import { receiveEvent } from "./triggers/receive.ts";
+import { Scheduler } from "./triggers/scheduler.ts";
 import type { Engine, EngineParts } from "./types.ts";
 import { Worker } from "./worker/worker.ts";
 
@@ -77,7 +77,11 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
 
     close() {
       closing ??= (async () => {
-        await Promise.all([scheduler.stop(), worker.drain(parts.drainTimeoutMs), core.courier.drain(parts.drainTimeoutMs)]);
+        await Promise.all([
+          scheduler.stop(),
+          worker.drain(parts.drainTimeoutMs),
+          core.courier.drain(parts.drainTimeoutMs),
+        ]);
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));
