@@ -1,0 +1,37 @@
+import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck } from "lucide-react";
+import { type ComponentType, lazy } from "react";
+import { holds, type Me } from "../state/session.ts";
+
+export interface Section {
+  /** The first segment of its addresses. It reads the rest with `useRoute`. */
+  path: string;
+  label: string;
+  icon: LucideIcon;
+  /** Whom the navigation offers it to. Everyone, unless given. */
+  isFor?(me: Me): boolean;
+  Page: ComponentType;
+}
+
+/** The console's sections, in the order of the navigation. Each is loaded when it is first opened. */
+export const SECTIONS: Section[] = [
+  { path: "inbox", label: "Inbox", icon: Inbox, Page: lazy(() => import("../inbox/inbox-page.tsx")) },
+  { path: "runs", label: "Runs", icon: Activity, Page: lazy(() => import("../runs/runs-section.tsx")) },
+  {
+    path: "chat",
+    label: "Chat",
+    icon: MessagesSquare,
+    isFor: (me) => holds(me, "requester", "operator"),
+    Page: lazy(() => import("../chat/chat-page.tsx")),
+  },
+  {
+    path: "delegations",
+    label: "Delegations",
+    icon: UserRoundCheck,
+    Page: lazy(() => import("../delegations/delegations-page.tsx")),
+  },
+];
+
+/** Someone who only asks for things has nothing to decide, so they begin at their runs. */
+export function homeOf({ roles }: Me): string {
+  return roles.length > 0 && roles.every((role) => role === "requester") ? "runs" : "inbox";
+}
