@@ -15,8 +15,10 @@ const LAYERS = [
   ["src/server"],
   ["src/index.ts"],
   ["src/cli"],
+  // Last, so that nothing imports it. It has a stricter rule of its own.
+  ["src/console"],
 ];
-const IN_BROWSERS = ["schemas", "src/expressions", "src/nodes", "src/graph", "src/client"];
+const IN_BROWSERS = ["schemas", "src/expressions", "src/nodes", "src/graph", "src/client", "src/console"];
 
 /** Static imports, re-exports, `import()` and imports for effect. TypeScript 7 has no compiler API to ask. */
 const IMPORT = /(?:^(?:import|export)\b[^;"'`]*?\bfrom|^import|\bimport\s*\()\s*["']([^"']+)["']/gm;
@@ -40,6 +42,7 @@ function objection(file, specifier) {
   if (within(file, ["src/client"])) {
     return !within(target, ["src/client", "schemas"]) && "but the client may import only schemas";
   }
+  if (within(file, ["src/console"])) return !within(target, IN_BROWSERS) && "but the console runs in a browser";
   if (layerOf(target) < 0) return "which is in no layer";
   return layerOf(target) > layerOf(file) && "which is in a higher layer";
 }

@@ -2,8 +2,8 @@ import { type Context, Hono } from "hono";
 import { matchedRoutes } from "hono/route";
 import { CountersignError } from "../../schemas/errors.ts";
 import type { Engine } from "../engine/types.ts";
+import { consoleEndpoints } from "./console.ts";
 import { guard, type Handler } from "./guard.ts";
-import { homePage } from "./home-page.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
 import { ROUTES } from "./routes/index.ts";
@@ -29,7 +29,7 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
     ["POST", "/hooks/{name}", serveWebhook(serving)],
     ["GET", "/healthz", (c) => json(c, { ok: true })],
     ["GET", "/openapi.json", serveOpenApi],
-    ["GET", "/", homePage],
+    ...consoleEndpoints(engine),
   ];
   const app = new Hono();
   const refuse = (path: string, handler: Handler): void => {

@@ -22,7 +22,8 @@ export function namesIn(graph: Graph): (id: string) => string {
 
 export function captionedEdges({ edges = [] }: Graph): CaptionedEdge[] {
   const ids = edgeIds(edges);
-  const exitOf = ({ source, on }: GraphEdge): string => JSON.stringify([source, on === "done" || on === "approved" ? null : on]);
+  const exitOf = ({ source, on }: GraphEdge): string =>
+    JSON.stringify([source, on === "done" || on === "approved" ? null : on]);
   const conditional = new Set(edges.filter(({ condition }) => condition !== undefined).map(exitOf));
   return edges.map((edge, index) => {
     const { on, label, condition } = edge;
@@ -34,7 +35,8 @@ export function captionedEdges({ edges = [] }: Graph): CaptionedEdge[] {
 
 export function conditionText(condition: Condition): string {
   if (typeof condition === "string") return condition;
-  const part = (inner: Condition): string => (typeof inner === "object" && "field" in inner ? conditionText(inner) : `(${conditionText(inner)})`);
+  const part = (inner: Condition): string =>
+    typeof inner === "object" && "field" in inner ? conditionText(inner) : `(${conditionText(inner)})`;
   if ("all" in condition) return condition.all.map(part).join(" and ");
   if ("any" in condition) return condition.any.map(part).join(" or ");
   if ("not" in condition) return `not (${conditionText(condition.not)})`;

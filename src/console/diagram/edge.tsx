@@ -10,7 +10,10 @@ export function RoutedEdge(props: EdgeProps<FlowEdge>): ReactNode {
   const { caption, route, mark } = props.data ?? { caption: "" };
   const [direct, x, y] = getSmoothStepPath(props);
   const label = route?.label ?? { x, y, width: undefined };
-  const ending = route?.points.slice(-2) ?? [{ x: props.targetX, y: props.targetY - 1 }, { x: props.targetX, y: props.targetY }];
+  const ending = route?.points.slice(-2) ?? [
+    { x: props.targetX, y: props.targetY - 1 },
+    { x: props.targetX, y: props.targetY },
+  ];
   const marking = { "data-tone": mark?.tone ?? "neutral", "data-marked": mark && (mark.isStrong ? "strong" : "plain") };
   return (
     <g className="diagram-edge" {...marking}>
@@ -34,7 +37,9 @@ export function RoutedEdge(props: EdgeProps<FlowEdge>): ReactNode {
 }
 
 function arrowAt([from, to]: Point[]): string | undefined {
-  return from && to && `translate(${to.x} ${to.y}) rotate(${(Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI})`;
+  return (
+    from && to && `translate(${to.x} ${to.y}) rotate(${(Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI})`
+  );
 }
 
 function roundedPath(points: Point[]): string {

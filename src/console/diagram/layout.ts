@@ -133,13 +133,19 @@ function arrange(container: GraphNode | undefined, members: Member[], links: Lin
   }
 
   const { width: innerWidth = 0, height: innerHeight = 0 } = dagre.graph();
-  const width = container ? Math.max(innerWidth + 2 * PADDING, nodeName(container).length * CHARACTER + 150) : innerWidth;
+  const width = container
+    ? Math.max(innerWidth + 2 * PADDING, nodeName(container).length * CHARACTER + 150)
+    : innerWidth;
   const height = container ? innerHeight + HEADER + 1.5 * PADDING : innerHeight;
   const origin = { x: (width - innerWidth) / 2, y: container ? HEADER + PADDING / 2 : 0 };
   const boxes = members.map(({ node, inside, size }): Level["boxes"][number] => {
     const middle = moved(dagre.node(keyOf(node.id)), origin);
     const corner = { x: middle.x - size.width / 2, y: middle.y - size.height / 2 };
-    return [node.id, { ...corner, width: size.width, height: size.height, parent: container?.id, isContainer: !!inside }, inside];
+    return [
+      node.id,
+      { ...corner, width: size.width, height: size.height, parent: container?.id, isContainer: !!inside },
+      inside,
+    ];
   });
   const placed = new Map(boxes.map(([id, box, inside]) => [id, { box, inside }]));
   const pieces = links.map(({ edge, from, to }, index): [string, EdgeRoute] => {

@@ -6,7 +6,11 @@ import { keyword, problemOf } from "./schema-shape.ts";
 
 const MAX_LINE_LENGTH = 200;
 
-function fieldOf({ schema, label, isRequired }: SchemaFieldProps): { label: string; isRequired?: boolean; note?: string } {
+function fieldOf({ schema, label, isRequired }: SchemaFieldProps): {
+  label: string;
+  isRequired?: boolean;
+  note?: string;
+} {
   return { label, isRequired, note: keyword(schema, "description", "string") };
 }
 
@@ -88,9 +92,12 @@ function useTyped(
 /** Not `type="number"`, which changes an amount when the wheel turns over it, and guesses what a comma means. */
 export function NumberControl(props: SchemaFieldProps): ReactNode {
   const typed = useTyped(props, String, (text) => {
-    if (!/^\s*-?(\d+\.?\d*|\.\d+)\s*$/.test(text)) return { problem: "Enter a number such as 1250.50, without separators." };
+    if (!/^\s*-?(\d+\.?\d*|\.\d+)\s*$/.test(text))
+      return { problem: "Enter a number such as 1250.50, without separators." };
     const digits = text.replace(/\D/g, "").replace(/^0+/, "");
-    return digits.length > 15 ? { problem: "Use at most 15 digits, so that it is kept exactly." } : { value: Number(text) };
+    return digits.length > 15
+      ? { problem: "Use at most 15 digits, so that it is kept exactly." }
+      : { value: Number(text) };
   });
   const problem = typed.problem ?? problemOf(props.schema, props.value);
   return (

@@ -81,7 +81,8 @@ export function UsualField(props: SchemaFieldProps): ReactNode {
   );
 }
 
-type PropertiesProps = Pick<SchemaFieldProps, "schema" | "path" | "isRequired"> & Pick<SchemaFormProps, "value" | "onChange">;
+type PropertiesProps = Pick<SchemaFieldProps, "schema" | "path" | "isRequired"> &
+  Pick<SchemaFormProps, "value" | "onChange">;
 
 function Properties({ schema, path, value, isRequired, onChange }: PropertiesProps): ReactNode {
   return (
@@ -120,7 +121,11 @@ function List(props: SchemaFieldProps): ReactNode {
               onChange={(next) => onChange(items.with(index, next ?? null))}
             />
           </div>
-          <IconButton icon={Trash2} label={`Remove ${label} ${index + 1}`} onClick={() => onChange(items.toSpliced(index, 1))} />
+          <IconButton
+            icon={Trash2}
+            label={`Remove ${label} ${index + 1}`}
+            onClick={() => onChange(items.toSpliced(index, 1))}
+          />
         </div>
       ))}
       <div>

@@ -55,7 +55,11 @@ function Account({ me, onClose }: { me: Me; onClose(): void }): ReactNode {
       <Facts facts={{ User: me.user, Roles: me.roles.join(", ") || "None", Tenant: me.tenant }} />
       <Field label="Theme">
         {(control) => (
-          <select {...control} value={choice} onChange={({ target }) => theme.trigger.chosen({ choice: target.value as Theme })}>
+          <select
+            {...control}
+            value={choice}
+            onChange={({ target }) => theme.trigger.chosen({ choice: target.value as Theme })}
+          >
             {THEMES.map((name) => (
               <option key={name} value={name}>
                 {humanize(name)}

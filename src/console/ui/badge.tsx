@@ -5,7 +5,15 @@ import type { RunStatus } from "../../../schemas/run.ts";
 
 export type Tone = "neutral" | "accent" | "success" | "warning" | "danger";
 
-export function Badge({ tone = "neutral", icon: Icon, children }: { tone?: Tone; icon?: LucideIcon; children: ReactNode }): ReactNode {
+export function Badge({
+  tone = "neutral",
+  icon: Icon,
+  children,
+}: {
+  tone?: Tone;
+  icon?: LucideIcon;
+  children: ReactNode;
+}): ReactNode {
   return (
     <span className="badge" data-tone={tone}>
       {Icon && <Icon />}

@@ -28,7 +28,13 @@ export function Field({ label, note, problem, isRequired, children }: FieldProps
         </label>
         {isRequired && <span className="field-note"> · required</span>}
       </div>
-      {children({ id, className: "input", required: isRequired, "aria-describedby": noteId, "aria-invalid": !!problem })}
+      {children({
+        id,
+        className: "input",
+        required: isRequired,
+        "aria-describedby": noteId,
+        "aria-invalid": !!problem,
+      })}
       {noteId && (
         <div id={noteId} className={problem ? "field-problem" : "field-note"}>
           {problem || note}

@@ -30,7 +30,15 @@ export function Page({ title, description, actions, isNarrow, children }: PagePr
   );
 }
 
-export function Card({ title, aside, children }: { title?: ReactNode; aside?: ReactNode; children: ReactNode }): ReactNode {
+export function Card({
+  title,
+  aside,
+  children,
+}: {
+  title?: ReactNode;
+  aside?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
   return (
     <section className="card">
       {title && (

@@ -44,7 +44,12 @@ export function Failure({ error, onRetry }: { error: unknown; onRetry(): void })
     );
   }
   return (
-    <Empty icon={CircleAlert} tone="danger" title="This could not be loaded" action={<Button onClick={onRetry}>Try again</Button>}>
+    <Empty
+      icon={CircleAlert}
+      tone="danger"
+      title="This could not be loaded"
+      action={<Button onClick={onRetry}>Try again</Button>}
+    >
       {messageOf(error)}
     </Empty>
   );

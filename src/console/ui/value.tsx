@@ -14,9 +14,13 @@ export function Text({ children }: { children: string }): ReactNode {
   const parts = children.split(HIDDEN).map((part, index) => {
     if (index % 2 === 0) return part;
     const name = `U+${part.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
-    return index > MAX_MARKED ? `[${name}]` : (
+    return index > MAX_MARKED ? (
+      `[${name}]`
+    ) : (
       // biome-ignore lint/suspicious/noArrayIndexKey: the parts of a text have no identity but their place
-      <code key={index} className="hidden-character">{name}</code>
+      <code key={index} className="hidden-character">
+        {name}
+      </code>
     );
   });
   return <bdi className="prose">{parts}</bdi>;
@@ -65,7 +69,9 @@ export function Value({ value }: { value: Json | undefined }): ReactNode {
 
 /** Nested rows go below their label, where they have room. */
 function widthOf(value: Json): string | undefined {
-  const isNested = Array.isArray(value) ? value.some((item) => typeof item === "object") : isObject(value) && Object.keys(value).length > 0;
+  const isNested = Array.isArray(value)
+    ? value.some((item) => typeof item === "object")
+    : isObject(value) && Object.keys(value).length > 0;
   return isNested ? "wide" : undefined;
 }
 

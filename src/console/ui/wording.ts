@@ -1,7 +1,9 @@
 /** `orderId` and `order_id` as `Order id`. A name that is not a plain identifier stays as it is. */
 export function humanize(name: string): string {
   if (!/^[a-z][a-zA-Z0-9_-]*$/.test(name)) return name;
-  const words = name.replace(/[_-]+/g, " ").replace(/([a-z0-9])([A-Z])(?![A-Z])/g, (_, end, start) => `${end} ${start.toLowerCase()}`);
+  const words = name
+    .replace(/[_-]+/g, " ")
+    .replace(/([a-z0-9])([A-Z])(?![A-Z])/g, (_, end, start) => `${end} ${start.toLowerCase()}`);
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
@@ -9,7 +11,9 @@ export function humanize(name: string): string {
 export function formatNumber(value: number): string {
   const text = String(value);
   const decimals = text.split(".")[1]?.length ?? 0;
-  return text.includes("e") || decimals > 20 ? text : value.toLocaleString(undefined, { maximumFractionDigits: decimals });
+  return text.includes("e") || decimals > 20
+    ? text
+    : value.toLocaleString(undefined, { maximumFractionDigits: decimals });
 }
 
 export function plural(count: number, noun: string): string {

@@ -3,7 +3,7 @@ import { didYouMean } from "../../../schemas/suggest.ts";
 import { compileCondition } from "../../expressions/condition.ts";
 import type { TypeScope } from "../../expressions/types.ts";
 import { edgeError, quoted } from "./diagnostics.ts";
-import { edgeIds } from "./shape.ts";
+import { edgeIds } from "./edge-ids.ts";
 import { isLane, isWithin } from "./tree.ts";
 import type { PlannedEdge, PlannedNode, Report } from "./types.ts";
 

@@ -3,6 +3,7 @@ import { edgeSchema, type Graph, graphSchema, nodeSchema, stateFieldSchema } fro
 import { isObject, type Json, type JsonObject } from "../../../schemas/json.ts";
 import { parseShape } from "../../../schemas/parse.ts";
 import { graphError } from "./diagnostics.ts";
+import { edgeIds } from "./edge-ids.ts";
 import type { Report } from "./types.ts";
 
 /** Stands in for a condition that could not be read. Nothing is known about it. */
@@ -24,19 +25,6 @@ export function readGraph(raw: JsonObject, report: Report): Graph {
     report({ ...graphError(code, message), ...(nodeId && { nodeId }), ...(edgeId && { edgeId }) });
   }
   return salvage(raw);
-}
-
-/** Each edge's own id, or `source->target`, numbered from the second of that name. */
-export function edgeIds(edges: readonly unknown[]): string[] {
-  const counts = new Map<string, number>();
-  return edges.map((edge) => {
-    const { id, source, target } = isObject(edge) ? edge : ({} as JsonObject);
-    if (typeof id === "string") return id;
-    const name = [source, target].map((end) => (typeof end === "string" ? end : "?")).join("->");
-    const count = (counts.get(name) ?? 0) + 1;
-    counts.set(name, count);
-    return count === 1 ? name : `${name}#${count}`;
-  });
 }
 
 function salvage(raw: JsonObject): Graph {
