@@ -1,0 +1,100 @@
+import { z } from "zod";
+import type { Api } from "../../../schemas/api.ts";
+import { CountersignError } from "../../../schemas/errors.ts";
+import type { Json, JsonObject } from "../../../schemas/json.ts";
+import { pageQuerySchema } from "../../../schemas/page.ts";
+import { parseOrRefuse } from "../../../schemas/parse.ts";
+import { type Edit, type ModelPrompt, type RunStep, snapshotQuerySchema } from "../../../schemas/replay.ts";
+import type { ModelTask } from "../../nodes/activity.ts";
+import { attempt } from "../../nodes/node-error.ts";
+import type { RunRecord } from "../ports/records.ts";
+import { storedEvents } from "../runs/follow.ts";
+import { eventsIn, type StepBody, stepsBetween } from "../runs/history.ts";
+import { applyEdits } from "../runs/patch.ts";
+import { rehearsalsOf } from "../runs/rehearsal.ts";
+import { promptOf } from "../step/dispatch.ts";
+import type { RunDocument } from "../step/document.ts";
+import { offeredTools } from "../step/turns/offered.ts";
+import { accept, type Door, numberCursor } from "./door.ts";
+import { versionView } from "./graphs.ts";
+import { readableRun } from "./runs.ts";
+
+const STEPS_PER_PAGE = 1000;
+/** A page of steps ends early once it holds this much. */
+const MAX_PAGE_BYTES = 4 * 1024 * 1024;
+
+/** A run's past, for whoever may read the run. */
+export function replayApi(door: Door): Pick<Api["runs"], "graph" | "steps" | "snapshot" | "prompt"> {
+  const { store, programs } = door;
+  return {
+    async graph(id) {
+      const { tenant, graphId, graphVersion } = await readableRun(door, id);
+      return versionView(await programs.version(tenant, graphId, graphVersion));
+    },
+    async steps(id, query = {}) {
+      const record = await readableRun(door, id);
+      const { limit = STEPS_PER_PAGE, cursor } = accept(door, pageQuerySchema, query, "query");
+      const after = numberCursor(cursor) ?? 0;
+      const items: RunStep[] = [];
+      let bytes = 0;
+      for await (const entry of stepsBetween(store, record, after, Math.min(after + limit, record.step))) {
+        const body = JSON.parse(entry.body) as StepBody;
+        items.push({ step: entry.step, at: body.at, events: eventsIn(entry, body), edits: snapshotEdits(body.edits) });
+        bytes += entry.body.length;
+        if (bytes >= MAX_PAGE_BYTES) break;
+      }
+      const last = after + items.length;
+      return { items, next: last < record.step ? String(last) : null };
+    },
+    async snapshot(id, query = {}) {
+      const record = await readableRun(door, id);
+      const { step } = accept(door, snapshotQuerySchema, query, "query");
+      const document = step ? await documentAt(door, record, step) : (await door.documents.complete(record)).document;
+      return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
+    },
+    async prompt(id, seq) {
+      return promptAt(door, await readableRun(door, id), parseOrRefuse(z.number().int().positive(), seq, "seq"));
+    },
+  };
+}
+
+/** The rest of a run's document is the engine's own, and holds the caller's `context`, which no reader may see. */
+function snapshotEdits(edits: Edit[]): Edit[] {
+  return edits.flatMap(([kind, path, ...value]): Edit[] => {
+    if (path.length === 0) return [["=", [], (value[0] as JsonObject).snapshot ?? null]];
+    return path[0] === "snapshot" ? [[kind, path.slice(1), ...value] as Edit] : [];
+  });
+}
+
+/** A run's document as one of its steps left it. */
+export async function documentAt({ store }: Door, record: RunRecord, step: number): Promise<RunDocument> {
+  if (step > record.step) {
+    throw new CountersignError("not_found", `The run ${record.id} has no step ${step}. Its latest is ${record.step}.`);
+  }
+  const latest = await store.getCheckpoint(record.tenant, record.id);
+  const checkpoint = latest && latest.step <= step ? latest : undefined;
+  let document: Json = checkpoint ? JSON.parse(checkpoint.body) : null;
+  for await (const { body } of stepsBetween(store, record, checkpoint?.step ?? 0, step)) {
+    document = applyEdits(document, (JSON.parse(body) as StepBody).edits);
+  }
+  return document as unknown as RunDocument;
+}
+
+/** Calls are sent as the last act of a step, so the state that the step left is the one that the prompt was made from. */
+async function promptAt(door: Door, record: RunRecord, seq: number): Promise<ModelPrompt> {
+  const [event] = await storedEvents(door, record, seq - 1, 1);
+  if (event?.event !== "llm_called") {
+    throw new CountersignError("not_found", `Event ${seq} of the run ${record.id} is not an llm_called event.`);
+  }
+  const latest = await findAgain(door, record, event.step);
+  const run = (await rehearsalsOf(door, { record, document: await documentAt(door, latest, event.step) }))();
+  const call = run.all("call").find(([, { nodeId, task }]) => nodeId === event.nodeId && task.kind === "model")?.[1];
+  if (!call) throw new Error(`Step ${event.step} of run ${record.id} has traced a model call that it does not hold`);
+  const task = call.task as ModelTask;
+  const prompt = promptOf(run, call.nodeId, task);
+  const { system, conversation, settings, recall = null } = prompt;
+  const tools = attempt(() => offeredTools(run, call.nodeId, prompt) ?? []);
+  const messages = system ? [{ role: "system", content: system }, ...conversation] : conversation;
+  const view = { nodeId: call.nodeId, model: task.model, messages, settings, memory: recall };
+  return JSON.parse(JSON.stringify({ ...view, tools: tools.ok ? tools.value : null }));
+}
