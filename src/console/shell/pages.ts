@@ -1,6 +1,6 @@
-import { type LucideIcon, UserRoundCheck } from "lucide-react";
+import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck } from "lucide-react";
 import { type ComponentType, lazy } from "react";
-import type { Me } from "../state/session.ts";
+import { holds, type Me } from "../state/session.ts";
 
 export interface Section {
   /** The first segment of its addresses. It reads the rest with `useRoute`. */
@@ -14,6 +14,15 @@ export interface Section {
 
 /** The console's sections, in the order of the navigation. Each is loaded when it is first opened. */
 export const SECTIONS: Section[] = [
+  { path: "inbox", label: "Inbox", icon: Inbox, Page: lazy(() => import("../inbox/inbox-page.tsx")) },
+  { path: "runs", label: "Runs", icon: Activity, Page: lazy(() => import("../runs/runs-section.tsx")) },
+  {
+    path: "chat",
+    label: "Chat",
+    icon: MessagesSquare,
+    isFor: (me) => holds(me, "requester", "operator"),
+    Page: lazy(() => import("../chat/chat-page.tsx")),
+  },
   {
     path: "delegations",
     label: "Delegations",

@@ -1,0 +1,12 @@
+import { lazy, type ReactNode } from "react";
+import { useRoute } from "../state/route.ts";
+import { RunsPage } from "./runs-page.tsx";
+
+const RunPage = lazy(() => import("../run/run-page.tsx"));
+const StartPage = lazy(() => import("./start-page.tsx"));
+
+export default function RunsSection(): ReactNode {
+  const [, id] = useRoute().path;
+  if (id === undefined) return <RunsPage />;
+  return id === "new" ? <StartPage /> : <RunPage key={id} id={id} />;
+}
