@@ -40,6 +40,9 @@ export interface Start {
   input: JsonObject;
   context: JsonObject;
   threadId: string | null;
+  key?: string;
+  /** The last state of its thread. */
+  carried?: JsonObject;
   requesterManager?: string;
   breakpoints?: Breakpoints;
   parent?: { lineage: string[]; nodeId: string };
