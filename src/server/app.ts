@@ -3,8 +3,8 @@ import { matchedRoutes } from "hono/route";
 import { CountersignError } from "../../schemas/errors.ts";
 import { LINK_PATH } from "../../schemas/notification.ts";
 import type { Engine } from "../engine/types.ts";
+import { consoleEndpoints } from "./console.ts";
 import { guard, type Handler } from "./guard.ts";
-import { homePage } from "./home-page.ts";
 import { serveLinkPage } from "./link-page/serve.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
@@ -34,7 +34,7 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
     ...["GET", "POST"].map((method): Endpoint => [method, `${LINK_PATH}{token}`, serveLinkPage(serving)]),
     ["GET", "/healthz", (c) => json(c, { ok: true })],
     ["GET", "/openapi.json", serveOpenApi],
-    ["GET", "/", homePage],
+    ...consoleEndpoints(engine),
   ];
   const app = new Hono();
   const refuse = (path: string, handler: Handler): void => {
