@@ -2,11 +2,13 @@ import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, R
 import type { Delegate, Delegation } from "./delegation.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
+import type { ModelPrompt, RunStep, SnapshotQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 
 export const MAX_WAIT_SECONDS = 300;
@@ -53,8 +55,14 @@ export interface Api {
     get(id: string, options?: WaitOptions): Promise<Run>;
     /** Newest first. */
     list(query?: RunQuery): Promise<Page<RunSummary>>;
-    /** The persisted XState snapshot. */
-    snapshot(id: string): Promise<JsonObject>;
+    /** The persisted XState snapshot, now or as a step left it. */
+    snapshot(id: string, query?: SnapshotQuery): Promise<JsonObject>;
+    /** The version that the run follows. Whoever may read the run may read this. */
+    graph(id: string): Promise<GraphVersion>;
+    /** Oldest first. The cursor is the number of the last step already seen. */
+    steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
+    /** All that a model was sent, by the `seq` of the call's `llm_called` event. */
+    prompt(id: string, seq: number): Promise<ModelPrompt>;
     events(id: string, query?: PageQuery): Promise<Page<TraceEvent>>;
     /** Stored events, then live ones, until the run has ended. It resolves, or refuses, before the first event. */
     watch(id: string, options?: WatchOptions): Promise<AsyncIterable<TraceEvent>>;
@@ -76,6 +84,16 @@ export interface Api {
     claim(id: string): Promise<ApprovalRequest>;
     release(id: string): Promise<ApprovalRequest>;
     reassign(id: string, to: Reassign): Promise<ApprovalRequest>;
+    /** The request, with what the caller may do about it and why not. */
+    review(id: string): Promise<Review>;
+    /** What the caller's approval with these edits would make of the request, or its refusal. It changes nothing. */
+    preview(id: string, edits: PreviewEdits): Promise<Preview>;
+  };
+  inbox: {
+    /** Pending requests by deadline, then oldest first. Done ones, latest first. */
+    list(query?: InboxQuery): Promise<Page<ApprovalRequest>>;
+    /** The version of a page. With `wait`, the answer is held for as long as that equals `seen`. */
+    changes(query?: InboxChangesQuery, options?: WaitOptions): Promise<InboxVersion>;
   };
   delegations: {
     create(delegation: Delegate): Promise<Delegation>;

@@ -48,3 +48,6 @@ export type Review = z.infer<typeof reviewSchema>;
 
 export const previewEditsSchema = z.strictObject({ edits: jsonObject, digest: z.string().max(200) });
 export type PreviewEdits = z.infer<typeof previewEditsSchema>;
+
+export const previewSchema = approvalRequestSchema.pick({ title: true, description: true, calls: true, stages: true });
+export type Preview = z.infer<typeof previewSchema>;

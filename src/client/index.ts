@@ -11,6 +11,7 @@ export { CountersignError, type ErrorCode } from "../../schemas/errors.ts";
 export type { Graph } from "../../schemas/graph.ts";
 export type { Page } from "../../schemas/page.ts";
 export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
+export { snapshotAfter } from "./snapshot-after.ts";
 export type { ClientOptions } from "./transport.ts";
 
 /**
@@ -59,7 +60,10 @@ export function createClient(clientOptions: ClientOptions): Api {
         runCommand("/v1/runs", { body, headers: { "Idempotency-Key": options?.idempotencyKey } }, options),
       get: getRun,
       list: async (query) => send("GET", "/v1/runs", { query }),
-      snapshot: async (id) => send("GET", path`/v1/runs/${id}/snapshot`),
+      snapshot: async (id, query) => send("GET", path`/v1/runs/${id}/snapshot`, { query }),
+      graph: async (id) => send("GET", path`/v1/runs/${id}/graph`),
+      steps: async (id, query) => send("GET", path`/v1/runs/${id}/steps`, { query }),
+      prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
       watch: async (id, options) => watchRun(transport, id, options),
       cancel: async (id) => send("POST", path`/v1/runs/${id}/cancel`),
@@ -85,6 +89,20 @@ export function createClient(clientOptions: ClientOptions): Api {
       claim: async (id) => send("POST", path`/v1/approvals/${id}/claim`),
       release: async (id) => send("POST", path`/v1/approvals/${id}/release`),
       reassign: async (id, body) => send("POST", path`/v1/approvals/${id}/reassign`, { body }),
+      review: async (id) => send("GET", path`/v1/approvals/${id}/review`),
+      preview: async (id, body) => send("POST", path`/v1/approvals/${id}/preview`, { body }),
+    },
+    inbox: {
+      list: async (query) => send("GET", "/v1/inbox", { query }),
+      async changes(query, { wait, signal } = {}) {
+        try {
+          return await send("GET", "/v1/inbox/changes", { query: { ...query, wait }, signal });
+        } catch (error) {
+          // As in the engine, the signal ends the wait and not the question.
+          if (signal?.aborted) return send("GET", "/v1/inbox/changes", { query });
+          throw error;
+        }
+      },
     },
     delegations: {
       create: async (body) => send("POST", "/v1/delegations", { body }),

@@ -1,4 +1,4 @@
-import type { ApprovalRequest } from "../../schemas/approval.ts";
+import type { ApprovalRequest, Stage } from "../../schemas/approval.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { parseOrRefuse } from "../../schemas/parse.ts";
 import { DEFAULT_TENANT, foldName, type Principal, principalSchema } from "../../schemas/principal.ts";
@@ -50,9 +50,7 @@ export const FLAGGED = "flagged";
 
 /** Names for all who may see a request without being an operator: those it is addressed to, who decided, and who asked. */
 export function audienceOf({ stages, requester, decisions, flag }: ApprovalRequest): string[] {
-  const addressed = stages
-    .flatMap(peopleOf)
-    .flatMap(({ roles, users }) => orAny(users).flatMap((user) => orAny(roles).map((role) => name(user, role))));
+  const addressed = stages.flatMap(addressedNames);
   // Those who voted in their own right are among the addressed, unless the stage has been given to others since.
   const others = decisions.filter((vote) => !stages.some((stage) => admits(stage, vote)));
   return [
@@ -62,6 +60,13 @@ export function audienceOf({ stages, requester, decisions, flag }: ApprovalReque
       ...(flag ? [FLAGGED] : []),
     ]),
   ];
+}
+
+/** The audience names of those whom a stage admits. */
+export function addressedNames(stage: Stage): string[] {
+  return peopleOf(stage).flatMap(({ roles, users }) =>
+    orAny(users).flatMap((user) => orAny(roles).map((role) => name(user, role))),
+  );
 }
 
 /** The audience names under which requests are addressed to a person. */

@@ -6,9 +6,11 @@ import { delegationsApi } from "./api/delegations.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
+import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
 import { profilesApi } from "./api/profiles.ts";
+import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { usersApi } from "./api/users.ts";
 import { verifyAudit } from "./audit/verify.ts";
@@ -81,8 +83,9 @@ function apiOf(door: Door): Api {
     me: async () => ({ user, tenant, roles: [...roles] }),
     graphs: graphsApi(door),
     drafts: draftsApi(door),
-    runs: runsApi(door),
+    runs: { ...runsApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
+    inbox: inboxApi(door),
     delegations: delegationsApi(door),
     profiles: profilesApi(door),
     memory: memoryApi(door),

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { createClient } from "../../src/client/index.ts";
 import { readLedger } from "../support/ledger.ts";
 import { cli, createKey, scratchFolder, shell, startServer } from "../support/process.ts";
 
@@ -9,44 +10,53 @@ async function startDemo(cwd: string, args: string[] = [], env = {}) {
   const server = await startServer(["--demo", ...args], { cwd, env });
   await server.printed("stdout", /Stop with Ctrl-C/);
   const blocks = server.output.stdout.split("\n\n").filter((block) => block.startsWith("  "));
-  const [start, webhook, list, approve, ledger, trace] = blocks.map((block) => async () => {
+  const [start, webhook, approve] = blocks.map((block) => async () => {
     const { code, stdout, stderr } = await shell(block, { cwd: scratchFolder() });
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     return stdout;
   });
-  expect(blocks).toHaveLength(6);
+  expect(blocks).toHaveLength(3);
   const keys = [...new Set(server.output.stdout.match(/(?<=Bearer )[^']+/g))];
-  return { ...server, keys, start, webhook, list, approve, ledger, trace };
+  const inbox = async (search = "") =>
+    (await createClient({ url: server.url, key: keys[1] }).inbox.list({ search })).items;
+  return { ...server, keys, start, webhook, approve, inbox };
 }
 
-test("following the printed commands puts a refund in the ledger and the trace", async () => {
+test("following the printed commands puts a refund in the ledger", async () => {
   const demo = await startDemo(scratchFolder());
 
   expect(JSON.parse(await demo.start())).toMatchObject({ status: "paused", currentNodes: ["review"] });
-  expect(JSON.parse(await demo.list()).items).toMatchObject([{ title: "Refund 250 on order A-1001" }]);
-  expect(JSON.parse(await demo.approve())).toMatchObject({ status: "approved" });
-  expect(JSON.parse(await demo.ledger())).toMatchObject({ orderId: "A-1001", amount: 250 });
-  expect(await demo.trace()).toMatch(/model_not_configured.*approval_granted.*tool_completed.*run_completed/s);
+  expect(
+    (await demo.approve())
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    { status: "approved", title: "Refund 250 on order A-1001" },
+    { orderId: "A-1001", amount: 250 },
+  ]);
 
   expect(JSON.parse(await demo.webhook())).toEqual({ runId: expect.any(String) });
-  await expect.poll(async () => JSON.parse(await demo.list()).items, { timeout: 30_000 }).toHaveLength(1);
-  await demo.approve();
-  expect(await demo.ledger()).toMatch(/A-1001.*\n.*A-1002.*\n$/);
+  await expect.poll(() => demo.inbox("A-1002"), { timeout: 30_000 }).toHaveLength(1);
+  expect(await demo.approve()).toMatch(/\n.*A-1001.*\n.*A-1002.*\n$/);
   expect((await demo.stop("SIGINT")).code).toBe(0);
 });
 
-test("a second start keeps the waiting run and the keys, which differ from another demo's", async () => {
+test("a second start keeps the waiting runs and the keys, which differ from another demo's", async () => {
   const cwd = scratchFolder();
   const first = await startDemo(cwd);
   await first.start();
+  const waiting = await first.inbox();
+  expect(waiting.length).toBeGreaterThan(3);
   await first.stop("SIGKILL");
 
   const second = await startDemo(cwd);
   expect(second.keys).toEqual(first.keys);
+  expect(await second.inbox()).toEqual(waiting);
   await second.approve();
   expect(readLedger(join(cwd, ".countersign/demo/ledger.jsonl"))).toHaveLength(1);
   const other = await startDemo(scratchFolder());
-  expect(new Set([...first.keys, ...other.keys]).size).toBe(6);
+  expect(new Set([...first.keys, ...other.keys]).size).toBe(4);
 });
 
 test("it ignores a real deployment's variables and config", async () => {

@@ -11,6 +11,8 @@ test.each([
   ["src/client/a.ts", 'import { join } from "path";', "browser"],
   ["src/client/a.ts", 'import { x } from "../graph/b.ts";', "only schemas"],
   ["src/engine/a.ts", 'import { x } from "../../test/b.ts";', "no layer"],
+  ["src/console/a.tsx", 'import type { X } from "../engine/b.ts";', "browser"],
+  ["src/server/a.ts", 'import "../console/b.ts";', "higher layer"],
   ["src/new/a.ts", "", "no layer"],
 ])("%s may not hold %j", (file, source, reason) => {
   expect(importProblems(file, source)).toEqual([expect.stringContaining(reason)]);

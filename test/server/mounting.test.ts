@@ -35,9 +35,12 @@ test.each(["/", "/api/approvals"])("mounted at %s, it serves its routes and leav
   expect(await problemOf(get("/hooks/shop"))).toMatch(/^405 method_not_allowed/);
   expect((await get("/v1/runs")).headers.get("x-host")).toBe("yes");
 
-  const links = [...(await (await host.request(mount)).text()).matchAll(/href="(.*?)"/g)];
-  expect(links.map(([, href]) => new URL(href, ORIGIN + mount).pathname)).toEqual([
-    `${prefix}/openapi.json`,
-    `${prefix}/healthz`,
-  ]);
+  const links = [...(await (await host.request(mount)).text()).matchAll(/(?:href|src)="(.*?)"/g)];
+  expect(links.length).toBeGreaterThan(1);
+  for (const { pathname } of links.map(([, href]) => new URL(href, ORIGIN + mount))) {
+    expect([pathname, (await host.request(pathname)).status]).toEqual([
+      expect.stringMatching(`^${prefix}/console/`),
+      200,
+    ]);
+  }
 });

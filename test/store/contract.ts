@@ -3,6 +3,7 @@ import type { Sealer } from "../../src/engine/ports/records.ts";
 import type { Store } from "../../src/engine/ports/store.ts";
 import { commitContract } from "./contract/commits.ts";
 import { effectContract } from "./contract/effects.ts";
+import { inboxContract } from "./contract/inbox.ts";
 import { listContract } from "./contract/lists.ts";
 import { recordContract } from "./contract/records.ts";
 import { seal } from "./records.ts";
@@ -21,6 +22,7 @@ export function storeContract(name: string, open: (seal: Sealer) => Promise<Stor
     describe("commits", commitContract);
     describe("records", recordContract);
     describe("lists", listContract);
+    describe("inbox", inboxContract);
     describe("effects", effectContract);
   });
 }

@@ -159,3 +159,24 @@ export function withErrorEdge(graph, nodeId) {
   const handled = node("handled", "end", { output: "{{ error }}" });
   return { ...graph, nodes: [...graph.nodes, handled], edges: [...graph.edges, edge(`${nodeId}.error -> handled`)] };
 }
+
+/** Calls the tool `tick` `until` times. Each result is a step, which adds one to `count` and an item to `log`. */
+export function countingGraph() {
+  return {
+    id: "counting",
+    maxSteps: 100_000,
+    stateSchema: [
+      field("count", "integer", { default: 0, reducer: "sum" }),
+      field("until", "integer", { required: true }),
+      field("log", "array", { default: [], reducer: "append" }),
+      field("last", "object"),
+    ],
+    nodes: [
+      node("start", "start"),
+      node("tick", "tool", { tool: "tick", saveAs: "last" }),
+      node("add", "set", { values: { count: 1, log: ["Item {{ count }}"] } }),
+      node("done", "end"),
+    ],
+    edges: edges("start -> tick", "tick -> add", edge("add -> tick", "count < until"), "add -> done"),
+  };
+}

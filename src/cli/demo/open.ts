@@ -20,11 +20,12 @@ import {
   saveCredentials,
 } from "./credentials.ts";
 import { guide } from "./guide.ts";
+import { seedRuns, signInLinks } from "./seed.ts";
 
 const FOLDER = ".countersign/demo";
 const LEDGER = `${FOLDER}/ledger.jsonl`;
 
-/** Opens the refund demo. It reads no variable or file that names a real deployment's database, config or address. */
+/** Opens the demo. It reads no variable or file that names a real deployment's database, config or address. */
 export async function openDemo(options: ServeOptions, logger: Logger): Promise<Deployment> {
   const { host, db = `file:${FOLDER}/demo.db` } = options;
   if (options.config) throw new UsageError("The demo has its own config. Leave out --config, or --demo.");
@@ -46,12 +47,14 @@ export async function openDemo(options: ServeOptions, logger: Logger): Promise<D
   try {
     credentials.keys = await renewKeys(engine, credentials.keys);
     await saveCredentials(file, credentials);
+    await seedRuns(engine);
+    const links = await signInLinks(engine);
+    const hasModel = config.models?.default !== undefined;
+    return { engine, host, welcome: (url) => guide({ url, links, credentials, ledger: LEDGER, hasModel }) };
   } catch (error) {
     await engine.close();
     throw error;
   }
-  const hasModel = config.models?.default !== undefined;
-  return { engine, host, welcome: (url) => guide({ url, credentials, ledger: LEDGER, hasModel }) };
 }
 
 function isLoopback(host: string): boolean {
@@ -70,6 +73,17 @@ async function makeFolder(): Promise<void> {
 
 async function demoConfig({ webhookKey }: Credentials): Promise<Config> {
   const manifest = pathToFileURL(createRequire(import.meta.url).resolve("countersign/package.json"));
-  const { refundConfig } = await import(new URL("machines/refund.config.mjs", manifest).href);
-  return refundConfig({ ledger: LEDGER, secret: `whsec_${Buffer.from(webhookKey).toString("base64")}` });
+  const load = (name: string): Promise<Record<string, (settings: object) => Config>> =>
+    import(new URL(`machines/${name}.config.mjs`, manifest).href);
+  const secret = `whsec_${Buffer.from(webhookKey).toString("base64")}`;
+  const examples = [
+    (await load("refund")).refundConfig?.({ ledger: LEDGER, secret }),
+    (await load("purchase-order")).purchaseOrderConfig?.({ ledger: `${FOLDER}/orders.jsonl` }),
+    (await load("expense-report")).expenseReportConfig?.({ ledger: `${FOLDER}/expenses.jsonl` }),
+  ];
+  return {
+    ...examples[0],
+    graphs: examples.flatMap((example) => example?.graphs ?? []),
+    tools: Object.assign({}, ...examples.map((example) => example?.tools)),
+  };
 }

@@ -23,7 +23,12 @@ export default function ChatPage(): ReactNode {
               <h1>Chat</h1>
               {chosen && (
                 <div className="row">
-                  <select className="input compact" aria-label="Graph" value={chosen.graph.id} onChange={({ target }) => navigate(hrefOf(["chat", target.value]))}>
+                  <select
+                    className="input compact"
+                    aria-label="Graph"
+                    value={chosen.graph.id}
+                    onChange={({ target }) => navigate(hrefOf(["chat", target.value]))}
+                  >
                     {all.map(({ graph }) => (
                       <option key={graph.id}>{graph.id}</option>
                     ))}

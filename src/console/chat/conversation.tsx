@@ -34,10 +34,13 @@ export function Conversation({ id, field, first, onRead }: ConversationProps): R
       {({ state, status, error, step }) => (
         <div className="stack chat-log">
           <div className="stack" role="log" aria-label="Conversation" aria-busy={status === "running"}>
-            {[own(state, field)].flat().filter(isObject).map((message, index) => (
-              // biome-ignore lint/suspicious/noArrayIndexKey: messages need not have ids
-              <Message key={index} message={message} />
-            ))}
+            {[own(state, field)]
+              .flat()
+              .filter(isObject)
+              .map((message, index) => (
+                // biome-ignore lint/suspicious/noArrayIndexKey: messages need not have ids
+                <Message key={index} message={message} />
+              ))}
             {live.writing.map(({ nodeId, text }) => (
               <Message key={nodeId} message={{ role: "assistant", content: text }} />
             ))}
@@ -70,7 +73,8 @@ function Message({ message: { role, name, content, toolCalls } }: { message: Jso
       <Value value={value} />
     </details>
   );
-  if (role !== "user" && role !== "assistant") return aside(role === "tool" ? `Result of ${name ?? "a call"}` : "Instructions", content);
+  if (role !== "user" && role !== "assistant")
+    return aside(role === "tool" ? `Result of ${name ?? "a call"}` : "Instructions", content);
   const calls = Array.isArray(toolCalls) ? toolCalls.filter(isObject) : [];
   return (
     <>
@@ -80,7 +84,11 @@ function Message({ message: { role, name, content, toolCalls } }: { message: Jso
           {typeof content === "string" ? <Text>{content}</Text> : <Value value={content} />}
         </div>
       )}
-      {calls.length > 0 && aside(`Asked for ${calls.map((call) => call.name).join(", ")}`, calls.map(({ args = null }) => args))}
+      {calls.length > 0 &&
+        aside(
+          `Asked for ${calls.map((call) => call.name).join(", ")}`,
+          calls.map(({ args = null }) => args),
+        )}
     </>
   );
 }

@@ -24,7 +24,9 @@ export function Thread({ graph, field, runId }: ChatGraph & { runId: string | un
   const [draft, setDraft] = useState(() => newDraft());
   const [opening, setOpening] = useState<JsonObject>({});
   const action = useAction();
-  const needed = (graph.stateSchema ?? []).filter((each) => each.required && each.name !== field && each.default === undefined);
+  const needed = (graph.stateSchema ?? []).filter(
+    (each) => each.required && each.name !== field && each.default === undefined,
+  );
   const isBusy = runId !== undefined && (!run || run.status === "running" || run.status === "paused");
 
   const send = (event: SyntheticEvent): void => {
@@ -32,7 +34,10 @@ export function Thread({ graph, field, runId }: ChatGraph & { runId: string | un
     if (isBusy || draft.text.trim() === "") return;
     void action.run(async () => {
       const input = { ...(run ? {} : opening), [field]: [{ role: "user", content: draft.text }] };
-      const started = await api.runs.start({ graph: graph.id, threadId: run?.threadId ?? draft.key, input }, { idempotencyKey: draft.key });
+      const started = await api.runs.start(
+        { graph: graph.id, threadId: run?.threadId ?? draft.key, input },
+        { idempotencyKey: draft.key },
+      );
       setKnown(started);
       setDraft(newDraft());
       navigate(hrefOf(["chat", graph.id], { run: started.id }), { replace: run !== undefined });
@@ -61,7 +66,14 @@ export function Thread({ graph, field, runId }: ChatGraph & { runId: string | un
         )}
         <ErrorNotice error={action.error} />
         <div className="field-item">
-          <textarea className="input" aria-label="Message" placeholder="Write a message" value={draft.text} onChange={({ target }) => setDraft(newDraft(target.value))} onKeyDown={sendOnEnter} />
+          <textarea
+            className="input"
+            aria-label="Message"
+            placeholder="Write a message"
+            value={draft.text}
+            onChange={({ target }) => setDraft(newDraft(target.value))}
+            onKeyDown={sendOnEnter}
+          />
           <Button type="submit" variant="primary" icon={SendHorizontal} disabled={isBusy} isBusy={action.isBusy}>
             Send
           </Button>

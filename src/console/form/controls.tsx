@@ -81,9 +81,11 @@ function useTyped(
   const [typed, setTyped] = useState<{ text: string; problem?: string; stands: string }>();
   const type = (text: string): void => {
     const parsed = text.trim() === "" ? { value: undefined } : parse(text);
-    if ("problem" in parsed) return setTyped({ text, problem: parsed.problem, stands: canonicalJson(value) });
-    setTyped({ text, stands: canonicalJson(parsed.value) });
-    onChange(parsed.value);
+    if ("problem" in parsed) setTyped({ text, problem: parsed.problem, stands: canonicalJson(value) });
+    else {
+      setTyped({ text, stands: canonicalJson(parsed.value) });
+      onChange(parsed.value);
+    }
   };
   if (typed?.stands === canonicalJson(value)) return { ...typed, type };
   return { text: value === undefined || value === null ? "" : print(value), type };

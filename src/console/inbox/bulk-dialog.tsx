@@ -15,12 +15,22 @@ export interface Bulk {
   requests: ApprovalRequest[];
 }
 
-export function BulkDialog({ decision, requests, onDecided, onClose }: Bulk & { onDecided(): void; onClose(): void }): ReactNode {
+export function BulkDialog({
+  decision,
+  requests,
+  onDecided,
+  onClose,
+}: Bulk & { onDecided(): void; onClose(): void }): ReactNode {
   const [comment, setComment] = useState("");
   const [refused, setRefused] = useState<{ id: string; message: string }[]>();
   const [verb, done] = decision === "approve" ? ["Approve", "approved"] : ["Reject", "rejected"];
   const submit = async (): Promise<void> => {
-    const decisions = requests.map(({ id, digest }) => ({ id, digest, decision, comment: comment.trim() || undefined }));
+    const decisions = requests.map(({ id, digest }) => ({
+      id,
+      digest,
+      decision,
+      comment: comment.trim() || undefined,
+    }));
     const failures = (await api.approvals.decideMany({ decisions })).results.filter((result) => !result.ok);
     onDecided();
     if (failures.length > 0) setRefused(failures);
@@ -34,7 +44,11 @@ export function BulkDialog({ decision, requests, onDecided, onClose }: Bulk & { 
     return (
       <Dialog title={`${requests.length - refused.length} of ${requests.length} ${done}`} onClose={onClose}>
         {refused.map(({ id, message }) => (
-          <Notice key={id} tone="warning" title={<Text>{requests.find((request) => request.id === id)?.title ?? id}</Text>}>
+          <Notice
+            key={id}
+            tone="warning"
+            title={<Text>{requests.find((request) => request.id === id)?.title ?? id}</Text>}
+          >
             {message}
           </Notice>
         ))}
@@ -43,7 +57,15 @@ export function BulkDialog({ decision, requests, onDecided, onClose }: Bulk & { 
   }
   const label = `${verb} ${plural(requests.length, "request")}`;
   return (
-    <FormDialog title={label} submitLabel={label} isWide isDangerous={decision === "reject"} staysOpen onSubmit={submit} onClose={onClose}>
+    <FormDialog
+      title={label}
+      submitLabel={label}
+      isWide
+      isDangerous={decision === "reject"}
+      staysOpen
+      onSubmit={submit}
+      onClose={onClose}
+    >
       <Field label="Comment" note="It goes with each decision.">
         {(control) => <textarea {...control} value={comment} onChange={({ target }) => setComment(target.value)} />}
       </Field>

@@ -50,7 +50,14 @@ export default function InboxPage(): ReactNode {
 
   return (
     <div className="inbox" data-showing={requestId ? "request" : "queue"}>
-      <Queue key={box} box={box} page={page} isSearching={search !== ""} openId={requestId} onDecided={() => refresh(undefined)} />
+      <Queue
+        key={box}
+        box={box}
+        page={page}
+        isSearching={search !== ""}
+        openId={requestId}
+        onDecided={() => refresh(undefined)}
+      />
       <section className="inbox-request" aria-label="Request" key={requestId}>
         {requestId ? (
           <>

@@ -24,7 +24,12 @@ export function QueueItem({ request, isOpen, isTicked, onTick }: QueueItemProps)
   return (
     <li ref={row} className="queue-item" data-open={isOpen || undefined}>
       {isTicked !== undefined && (
-        <input type="checkbox" aria-label={`Select ${title}`} checked={isTicked} onChange={({ target }) => onTick(target.checked)} />
+        <input
+          type="checkbox"
+          aria-label={`Select ${title}`}
+          checked={isTicked}
+          onChange={({ target }) => onTick(target.checked)}
+        />
       )}
       <a className="grow" href={hrefWith({}, ["inbox", id])} aria-current={isOpen || undefined}>
         <strong className="queue-title">

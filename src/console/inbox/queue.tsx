@@ -72,7 +72,9 @@ export function Queue({ box, page, isSearching, openId, onDecided }: QueueProps)
             onChange={({ target }) => setTicked(target.checked ? items.map(({ id }) => id) : [])}
           />
           <span className="grow muted">
-            {chosen.length > 0 ? `${chosen.length} selected` : `${page.data?.next ? "More than " : ""}${plural(items.length, "request")}, by deadline`}
+            {chosen.length > 0
+              ? `${chosen.length} selected`
+              : `${page.data?.next ? "More than " : ""}${plural(items.length, "request")}, by deadline`}
           </span>
           {chosen.length > 0 && (
             <>
@@ -93,12 +95,17 @@ export function Queue({ box, page, isSearching, openId, onDecided }: QueueProps)
                     request={request}
                     isOpen={request.id === openId}
                     isTicked={canTick ? ticked.includes(request.id) : undefined}
-                    onTick={(isOn) => setTicked(isOn ? [...ticked, request.id] : ticked.filter((id) => id !== request.id))}
+                    onTick={(isOn) =>
+                      setTicked(isOn ? [...ticked, request.id] : ticked.filter((id) => id !== request.id))
+                    }
                   />
                 ))}
               </ul>
               {items.length === 0 && (
-                <Empty icon={isSearching ? SearchX : CheckCheck} title={isSearching ? "Nothing matches" : box === "done" ? "Nothing yet" : "All clear"}>
+                <Empty
+                  icon={isSearching ? SearchX : CheckCheck}
+                  title={isSearching ? "Nothing matches" : box === "done" ? "Nothing yet" : "All clear"}
+                >
                   {isSearching ? "Try fewer words, or another box." : BOXES[box][1]}
                 </Empty>
               )}

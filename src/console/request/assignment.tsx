@@ -25,10 +25,18 @@ export function Assignment({ review, onChange }: { review: Review; onChange(): v
   if (!claimedBy && refusals.claim && refusals.reassign) return null;
   return (
     <>
-      {claimedBy && <p className="muted small">Claimed by {claimedBy === me.user ? "you" : claimedBy}. Nobody else can decide it meanwhile.</p>}
+      {claimedBy && (
+        <p className="muted small">
+          Claimed by {claimedBy === me.user ? "you" : claimedBy}. Nobody else can decide it meanwhile.
+        </p>
+      )}
       <div className="row">
         {!refusals[toggle] && (
-          <Button icon={Hand} isBusy={action.isBusy} onClick={() => action.run(() => api.approvals[toggle](id).finally(onChange))}>
+          <Button
+            icon={Hand}
+            isBusy={action.isBusy}
+            onClick={() => action.run(() => api.approvals[toggle](id).finally(onChange))}
+          >
             {claimedBy ? "Release" : "Claim"}
           </Button>
         )}

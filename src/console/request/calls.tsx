@@ -32,7 +32,13 @@ export function Compared({ values, before }: { values: JsonObject; before: JsonO
             <dt title={name}>
               <Text>{humanize(name)}</Text>
             </dt>
-            <dd>{canonicalJson([from]) === canonicalJson([to]) ? <Value value={to} /> : <Change from={from ?? null} to={to ?? null} />}</dd>
+            <dd>
+              {canonicalJson([from]) === canonicalJson([to]) ? (
+                <Value value={to} />
+              ) : (
+                <Change from={from ?? null} to={to ?? null} />
+              )}
+            </dd>
           </Fragment>
         );
       })}

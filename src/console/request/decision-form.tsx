@@ -39,25 +39,35 @@ export function DecisionForm({ review, seen, isHeld, onRefused, onDecided }: Dec
   const action = useAction();
   const canEdit = Object.keys(seen.editable).length > 0 && offered.includes(isQuestion ? "respond" : "approve");
 
-  const decide = (decision: Verdict) => (event: MouseEvent): void => {
-    // The second click of a double click would land on the next request's button.
-    if (event.detail > 1) return;
-    const takesEdits = decision === (isQuestion ? "respond" : "approve");
-    const edits = takesEdits ? editing.edits : undefined;
-    const needsComment = request.needsComment.includes(decision) || (decision === "respond" && !edits);
-    const isMissing = needsComment && comment.trim() === "";
-    setProblem(isMissing ? (isQuestion && decision === "respond" ? "Write an answer first." : `To ${decision}, say why.`) : undefined);
-    if (isMissing || (takesEdits && !form.current?.reportValidity())) return;
-    void action.run(async () => {
-      const given = { decision, digest: seen.digest, edits, comment: comment.trim() || undefined };
-      await api.approvals.decide(request.id, { ...given, onBehalfOf: onBehalfOf ?? undefined }).catch((error: unknown) => {
-        onRefused();
-        throw error;
+  const decide =
+    (decision: Verdict) =>
+    (event: MouseEvent): void => {
+      // The second click of a double click would land on the next request's button.
+      if (event.detail > 1) return;
+      const takesEdits = decision === (isQuestion ? "respond" : "approve");
+      const edits = takesEdits ? editing.edits : undefined;
+      const needsComment = request.needsComment.includes(decision) || (decision === "respond" && !edits);
+      const isMissing = needsComment && comment.trim() === "";
+      setProblem(
+        isMissing
+          ? isQuestion && decision === "respond"
+            ? "Write an answer first."
+            : `To ${decision}, say why.`
+          : undefined,
+      );
+      if (isMissing || (takesEdits && !form.current?.reportValidity())) return;
+      void action.run(async () => {
+        const given = { decision, digest: seen.digest, edits, comment: comment.trim() || undefined };
+        await api.approvals
+          .decide(request.id, { ...given, onBehalfOf: onBehalfOf ?? undefined })
+          .catch((error: unknown) => {
+            onRefused();
+            throw error;
+          });
+        announce(`${DONE[decision]}: ${editing.preview?.title ?? request.title}`);
+        onDecided();
       });
-      announce(`${DONE[decision]}: ${editing.preview?.title ?? request.title}`);
-      onDecided();
-    });
-  };
+    };
 
   if (offered.length === 0) {
     return <Notice title="You cannot decide this request.">{reasons.join(" ")}</Notice>;
@@ -79,25 +89,43 @@ export function DecisionForm({ review, seen, isHeld, onRefused, onDecided }: Dec
               <Compared values={editing.edits} before={editing.replaced} />
             </div>
             {editing.preview && <Calls calls={editing.preview.calls} before={seen.calls} />}
-            {request.decisions.some(({ voided }) => !voided) && <p className="muted small">Changes void the decisions made so far.</p>}
+            {request.decisions.some(({ voided }) => !voided) && (
+              <p className="muted small">Changes void the decisions made so far.</p>
+            )}
             <ErrorNotice error={editing.refusal} />
           </section>
         )}
         <Field label={isQuestion ? "Reply" : "Comment"} problem={problem}>
           {(control) => (
-            <textarea {...control} className="input request-comment" maxLength={10_000} value={comment} onChange={({ target }) => setComment(target.value)} />
+            <textarea
+              {...control}
+              className="input request-comment"
+              maxLength={10_000}
+              value={comment}
+              onChange={({ target }) => setComment(target.value)}
+            />
           )}
         </Field>
         {reasons.length > 0 && <Notice>{reasons.join(" ")}</Notice>}
         {!isHeld && <ErrorNotice error={action.error} />}
         <div className="row request-actions">
           {offered.includes("approve") && (
-            <Button variant="primary" icon={Check} disabled={isDisabled || (!!editing.edits && !editing.preview)} onClick={decide("approve")}>
+            <Button
+              variant="primary"
+              icon={Check}
+              disabled={isDisabled || (!!editing.edits && !editing.preview)}
+              onClick={decide("approve")}
+            >
               {editing.edits ? "Approve with changes" : "Approve"}
             </Button>
           )}
           {offered.includes("respond") && (
-            <Button variant={isQuestion ? "primary" : undefined} icon={Reply} disabled={isDisabled} onClick={decide("respond")}>
+            <Button
+              variant={isQuestion ? "primary" : undefined}
+              icon={Reply}
+              disabled={isDisabled}
+              onClick={decide("respond")}
+            >
               {isQuestion ? "Send answer" : "Send back"}
             </Button>
           )}
@@ -107,7 +135,12 @@ export function DecisionForm({ review, seen, isHeld, onRefused, onDecided }: Dec
             </Button>
           )}
           {canEdit && !isQuestion && (
-            <Button variant="quiet" icon={editing.values ? Undo2 : Pencil} disabled={isDisabled} onClick={() => editing.change(editing.values ? undefined : seen.editable)}>
+            <Button
+              variant="quiet"
+              icon={editing.values ? Undo2 : Pencil}
+              disabled={isDisabled}
+              onClick={() => editing.change(editing.values ? undefined : seen.editable)}
+            >
               {editing.values ? "Discard changes" : "Edit values"}
             </Button>
           )}

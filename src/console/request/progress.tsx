@@ -19,8 +19,13 @@ export function Progress({ request }: { request: ApprovalRequest }): ReactNode {
         const Icon = stage.skipped ? CircleDashed : isMet ? CircleCheck : isNow ? CircleDot : Circle;
         const people = [stage, ...(stage.escalatedTo ?? [])].map(peopleText).join("; or ");
         return (
-          // biome-ignore lint/suspicious/noArrayIndexKey: a stage is known by its place
-          <li key={index} className="request-stage" data-tone={isMet ? "success" : isNow ? "accent" : "neutral"} aria-current={isNow ? "step" : undefined}>
+          <li
+            // biome-ignore lint/suspicious/noArrayIndexKey: a stage is known by its place
+            key={index}
+            className="request-stage"
+            data-tone={isMet ? "success" : isNow ? "accent" : "neutral"}
+            aria-current={isNow ? "step" : undefined}
+          >
             <Icon className="toned" />
             <div className="grow stack tight">
               <div className="row">
@@ -28,7 +33,9 @@ export function Progress({ request }: { request: ApprovalRequest }): ReactNode {
                   <strong>{stage.label ?? people}</strong>
                   {stage.label && <span className="muted"> · {people}</span>}
                 </p>
-                <span className="muted small number">{stage.skipped ? "Not needed" : `${count} of ${stage.quorum}`}</span>
+                <span className="muted small number">
+                  {stage.skipped ? "Not needed" : `${count} of ${stage.quorum}`}
+                </span>
               </div>
               {made.map((decision) => (
                 <Said key={`${decision.user} ${decision.at} ${decision.digest}`} decision={decision} />

@@ -16,7 +16,10 @@ export function RequestGraph({ request }: { request: ApprovalRequest }): ReactNo
   const version = useQuery(["graph", runId], () => api.runs.graph(runId));
   const marks = useMemo((): Marks => {
     const [note, tone] = STATUSES[status];
-    const covered = calls.map((call): [string, Mark] => [call.nodeId, { tone: "accent", note: "Covered by this request" }]);
+    const covered = calls.map((call): [string, Mark] => [
+      call.nodeId,
+      { tone: "accent", note: "Covered by this request" },
+    ]);
     const gate: Mark = { tone, note, isStrong: true, icon: status === "pending" ? Hourglass : undefined };
     return { nodes: new Map([...covered, [nodeId, gate]]), edges: new Map() };
   }, [nodeId, status, calls]);

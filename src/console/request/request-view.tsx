@@ -32,7 +32,9 @@ interface RequestViewProps {
 
 export function RequestView({ id, revision, ...rest }: RequestViewProps): ReactNode {
   const review = useQuery(["review", id], () => api.approvals.review(id), { revision });
-  return <Loaded query={review}>{(data) => <Request key={id} review={data} reload={review.reload} {...rest} />}</Loaded>;
+  return (
+    <Loaded query={review}>{(data) => <Request key={id} review={data} reload={review.reload} {...rest} />}</Loaded>
+  );
 }
 
 type RequestProps = Omit<RequestViewProps, "id" | "revision"> & { review: Review; reload(): void };
@@ -60,19 +62,27 @@ function Request({ review, reload, takesFocus, isBrief, onDecided }: RequestProp
           <Text>{title}</Text>
         </h2>
         <p className="muted">
-          From <strong>{requester}</strong> in <a href={hrefOf(["runs", runId])}>{graphId}</a>, {formatMoment(createdAt)}.
-          {isPending && expiresAt && ` Expires ${formatMoment(expiresAt)}.`}
+          From <strong>{requester}</strong> in <a href={hrefOf(["runs", runId])}>{graphId}</a>,{" "}
+          {formatMoment(createdAt)}.{isPending && expiresAt && ` Expires ${formatMoment(expiresAt)}.`}
         </p>
       </header>
       <div className="request-columns">
         <div className="stack">
           {!isPending && seen.status === "pending" && <Notice tone="warning" title={closing(request)} />}
           {hasChanged && (
-            <Notice tone="warning" title="This request changed while you had it open." action={<Button onClick={() => setSeen(request)}>I have read the changes</Button>}>
+            <Notice
+              tone="warning"
+              title="This request changed while you had it open."
+              action={<Button onClick={() => setSeen(request)}>I have read the changes</Button>}
+            >
               <Compared values={request.editable} before={seen.editable} />
             </Notice>
           )}
-          {flag && <Notice tone="warning" title="Too few people can decide this.">{flag}</Notice>}
+          {flag && (
+            <Notice tone="warning" title="Too few people can decide this.">
+              {flag}
+            </Notice>
+          )}
           {description && (
             <Card title="Why">
               <Text>{description}</Text>

@@ -26,7 +26,8 @@ export function useEdits({ id, digest, editable, editableTypes }: ApprovalReques
   const names = Object.keys(values ? editable : {}).filter(
     (name) => canonicalJson(own(values ?? {}, name)) !== canonicalJson(own(editable, name)),
   );
-  const pick = (from: JsonObject = {}): JsonObject => Object.fromEntries(names.map((name) => [name, own(from, name) ?? null]));
+  const pick = (from: JsonObject = {}): JsonObject =>
+    Object.fromEntries(names.map((name) => [name, own(from, name) ?? null]));
   const edits = names.length > 0 ? pick(values) : undefined;
 
   const typed = edits && !isQuestion ? JSON.stringify(edits) : undefined;

@@ -1,4 +1,17 @@
-import { ArrowRight, Check, Dot, Flag, Hourglass, type LucideIcon, Play, Sparkles, UserRound, Workflow, Wrench, X } from "lucide-react";
+import {
+  ArrowRight,
+  Check,
+  Dot,
+  Flag,
+  Hourglass,
+  type LucideIcon,
+  Play,
+  Sparkles,
+  UserRound,
+  Workflow,
+  Wrench,
+  X,
+} from "lucide-react";
 import { isObject } from "../../../schemas/json.ts";
 import type { TraceEvent } from "../../../schemas/run.ts";
 import type { Tone } from "../ui/badge.tsx";
@@ -49,12 +62,22 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
       return say(Wrench, "success", `${tool} answered`);
     case "tool_failed":
     case "llm_failed":
-      return say(X, "danger", `${tool ?? "The model"} failed${traced.willRetry ? ", and will be tried again" : ""}`, cause);
+      return say(
+        X,
+        "danger",
+        `${tool ?? "The model"} failed${traced.willRetry ? ", and will be tried again" : ""}`,
+        cause,
+      );
     case "llm_called":
       return say(Sparkles, "accent", `${node} asked the model ${traced.model}`);
     case "llm_output_received": {
       const count = (name: string): string => formatNumber(isObject(usage) ? Number(usage[name]) : 0);
-      return say(Sparkles, "success", "The model replied", isObject(usage) && `${count("inputTokens")} tokens in, ${count("outputTokens")} out`);
+      return say(
+        Sparkles,
+        "success",
+        "The model replied",
+        isObject(usage) && `${count("inputTokens")} tokens in, ${count("outputTokens")} out`,
+      );
     }
     case "approval_requested":
       return say(Hourglass, "warning", `${node} asked for a decision`, traced.title);
@@ -71,6 +94,11 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
     case "child_completed":
       return say(Workflow, "success", `A child run ended ${traced.outcome}`);
     default:
-      return say(cause ? X : Dot, cause ? "danger" : "neutral", humanize(event), cause ?? traced.reason ?? user ?? node);
+      return say(
+        cause ? X : Dot,
+        cause ? "danger" : "neutral",
+        humanize(event),
+        cause ?? traced.reason ?? user ?? node,
+      );
   }
 }

@@ -62,7 +62,14 @@ function advance(from: Frame, steps: RunStep[]): Frame {
     else if (WAITS.includes(event)) nodes.set(nodeId, "waiting");
     else if (WORKS.includes(event)) nodes.set(nodeId, "running");
   }
-  return { snapshot: snapshotAfter(from.snapshot, steps.flatMap(({ edits }) => edits)), nodes, edges };
+  return {
+    snapshot: snapshotAfter(
+      from.snapshot,
+      steps.flatMap(({ edits }) => edits),
+    ),
+    nodes,
+    edges,
+  };
 }
 
 /** One of the objects in a snapshot's context. */

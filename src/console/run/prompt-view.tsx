@@ -20,7 +20,9 @@ export function PromptView({ runId, seq }: { runId: string; seq: number }): Reac
               {toolCalls && <Value value={toolCalls} />}
             </div>
           ))}
-          {memory !== null && <p className="muted">The notes in the memory “{memory}” were added too. They are not kept with the run.</p>}
+          {memory !== null && (
+            <p className="muted">The notes in the memory “{memory}” were added too. They are not kept with the run.</p>
+          )}
           {tools === null && <p className="muted">The config no longer has all the tools that were offered.</p>}
           {(!!tools?.length || Object.keys(settings).length > 0) && (
             <details>

@@ -28,13 +28,22 @@ export function Replay({ graph, run, live }: { graph: Graph; run: Run; live: Liv
   const nameOf = useMemo(() => namesIn(graph), [graph]);
   const tabs = Object.entries(PANELS)
     .filter(([name]) => name !== "children" || history.hasChildren)
-    .map(([name, label]) => ({ label, href: hrefWith({ panel: name === "timeline" ? null : name, cursor: null }), isCurrent: name === panel }));
+    .map(([name, label]) => ({
+      label,
+      href: hrefWith({ panel: name === "timeline" ? null : name, cursor: null }),
+      isCurrent: name === panel,
+    }));
 
   return (
     <div className="replay">
       <section className="card replay-diagram" aria-label="Diagram">
         <div className="replay-canvas">
-          <Diagram graph={graph} marks={marks} selected={node} onSelect={(id) => setQuery(id ? { node: id, panel: null } : { node: null })} />
+          <Diagram
+            graph={graph}
+            marks={marks}
+            selected={node}
+            onSelect={(id) => setQuery(id ? { node: id, panel: null } : { node: null })}
+          />
         </div>
         <Scrubber playhead={playhead} />
       </section>
@@ -42,8 +51,12 @@ export function Replay({ graph, run, live }: { graph: Graph; run: Run; live: Liv
         <Tabs label="Panels" tabs={tabs} />
         {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
         <div className="replay-panel" tabIndex={0}>
-          {panel === "timeline" && <Timeline history={history} playhead={playhead} node={node} nameOf={nameOf} writing={writing} />}
-          {panel === "state" && <StatePanel history={history} step={step} output={step === steps ? run.output : null} />}
+          {panel === "timeline" && (
+            <Timeline history={history} playhead={playhead} node={node} nameOf={nameOf} writing={writing} />
+          )}
+          {panel === "state" && (
+            <StatePanel history={history} step={step} output={step === steps ? run.output : null} />
+          )}
           {panel === "children" && <ChildRuns run={run} nameOf={nameOf} />}
         </div>
       </section>

@@ -11,7 +11,15 @@ import { formatMoment } from "../ui/time.tsx";
 import { formatNumber } from "../ui/wording.ts";
 import type { History } from "./history.ts";
 
-export function RunHeader({ run, tokens, onChange }: { run: Run; tokens: History["tokens"]; onChange(): void }): ReactNode {
+export function RunHeader({
+  run,
+  tokens,
+  onChange,
+}: {
+  run: Run;
+  tokens: History["tokens"];
+  onChange(): void;
+}): ReactNode {
   const { id, graphId, graphVersion, status, outcome, requester, createdAt, parentId, parentNodeId } = run;
   return (
     <header className="page-header">
@@ -34,7 +42,8 @@ export function RunHeader({ run, tokens, onChange }: { run: Run; tokens: History
         <p className="muted">
           Version {graphVersion}, started by <strong>{requester}</strong>, {formatMoment(createdAt)}.
           {outcome && ` Ended ${outcome}.`}
-          {tokens.input + tokens.output > 0 && ` Tokens: ${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out.`}
+          {tokens.input + tokens.output > 0 &&
+            ` Tokens: ${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out.`}
         </p>
       </div>
       <RunActions run={run} onChange={onChange} />
@@ -62,8 +71,17 @@ function Cancel({ run, onChange }: { run: Run; onChange(): void }): ReactNode {
         Cancel run…
       </Button>
       {isAsking && (
-        <FormDialog title="Cancel this run?" submitLabel="Cancel the run" isDangerous onSubmit={() => api.runs.cancel(run.id).then(onChange)} onClose={() => setAsking(false)}>
-          <p>Its requests are withdrawn and its calls aborted. Nothing that has happened is undone, and it cannot be started again.</p>
+        <FormDialog
+          title="Cancel this run?"
+          submitLabel="Cancel the run"
+          isDangerous
+          onSubmit={() => api.runs.cancel(run.id).then(onChange)}
+          onClose={() => setAsking(false)}
+        >
+          <p>
+            Its requests are withdrawn and its calls aborted. Nothing that has happened is undone, and it cannot be
+            started again.
+          </p>
         </FormDialog>
       )}
     </>

@@ -47,7 +47,13 @@ export function RunNotices({ run, graph, onChange }: { run: Run; graph: Graph; o
         </Notice>
       )}
       {unknownCalls.map((call) => (
-        <UnknownCallNotice key={call.id} runId={id} call={call} maySettle={isOperator && !parentId} onChange={onChange} />
+        <UnknownCallNotice
+          key={call.id}
+          runId={id}
+          call={call}
+          maySettle={isOperator && !parentId}
+          onChange={onChange}
+        />
       ))}
       {breakpoints.map(({ nodeId, when }) => (
         <Notice

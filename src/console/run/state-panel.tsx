@@ -6,7 +6,10 @@ import { contextPart, type History } from "./history.ts";
 
 export function StatePanel({ history, step, output }: { history: History; step: number; output: Json }): ReactNode {
   const { state, changes } = useMemo(() => {
-    const [before, after] = [contextPart(history.frameAt(step - 1), "state"), contextPart(history.frameAt(step), "state")];
+    const [before, after] = [
+      contextPart(history.frameAt(step - 1), "state"),
+      contextPart(history.frameAt(step), "state"),
+    ];
     const changes = Object.keys({ ...before, ...after })
       .map((name) => ({ name, from: own(before, name) ?? null, to: own(after, name) ?? null }))
       .filter(({ from, to }) => !isSame(from, to));

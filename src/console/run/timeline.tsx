@@ -27,19 +27,29 @@ interface TimelineProps {
 export function Timeline({ history, playhead, node, nameOf, writing }: TimelineProps): ReactNode {
   const { step, last, seek } = playhead;
   const steps = useMemo(
-    () => history.steps.slice(0, last).filter(({ events }) => node === undefined || events.some((event) => concerns(event, node))),
+    () =>
+      history.steps
+        .slice(0, last)
+        .filter(({ events }) => node === undefined || events.some((event) => concerns(event, node))),
     [history, last, node],
   );
-  const at = Math.max(0, steps.findLastIndex((each) => each.step <= step));
+  const at = Math.max(
+    0,
+    steps.findLastIndex((each) => each.step <= step),
+  );
   const from = Math.max(0, Math.floor(at / (WINDOW / 2) - 0.5) * (WINDOW / 2));
   const [earlier, later] = [steps[from - 1], steps[from + WINDOW]];
 
   const list = useRef<HTMLOListElement>(null);
   // biome-ignore lint/correctness/useExhaustiveDependencies: another step has become the current one
   useEffect(() => {
-    const [panel, current] = [list.current?.closest(".replay-panel"), list.current?.querySelector<HTMLElement>("[aria-current]")];
+    const [panel, current] = [
+      list.current?.closest(".replay-panel"),
+      list.current?.querySelector<HTMLElement>("[aria-current]"),
+    ];
     // Not `scrollIntoView`, which would also move the page, and the diagram with it.
-    if (panel && current) panel.scrollTop = current.offsetTop - Math.max(0, (panel.clientHeight - current.offsetHeight) / 2);
+    if (panel && current)
+      panel.scrollTop = current.offsetTop - Math.max(0, (panel.clientHeight - current.offsetHeight) / 2);
   }, [step, node]);
 
   return (
@@ -87,8 +97,13 @@ function concerns({ nodeId, target }: TraceEvent, node: string): boolean {
 }
 
 /** Entering and leaving a node is told by the edges, unless one node is being looked at. */
-const Events = memo(function Events({ step, node, nameOf }: { step: RunStep } & Pick<TimelineProps, "node" | "nameOf">): ReactNode {
+const Events = memo(function Events({
+  step,
+  node,
+  nameOf,
+}: { step: RunStep } & Pick<TimelineProps, "node" | "nameOf">): ReactNode {
   const told = step.events.filter(({ event }) => event !== "node_started" && event !== "node_completed");
-  const events = node !== undefined ? step.events.filter((event) => concerns(event, node)) : told.length > 0 ? told : step.events;
+  const events =
+    node !== undefined ? step.events.filter((event) => concerns(event, node)) : told.length > 0 ? told : step.events;
   return <EventList events={events} nameOf={nameOf} />;
 });

@@ -40,10 +40,17 @@ export function useRun(id: string): LiveRun {
         run.step < context.steps
           ? context
           : // Streamed text stays until the step that holds the whole reply is here to take its place.
-            { run, steps: run.step, writing: context.writing.filter(({ endedAtStep = Infinity }) => endedAtStep > run.step) },
+            {
+              run,
+              steps: run.step,
+              writing: context.writing.filter(({ endedAtStep = Infinity }) => endedAtStep > run.step),
+            },
       failed: (context, { error }: { error: unknown }): Followed => ({ ...context, error }),
       connected: (context): Followed => ({ ...context, writing: [] }),
-      heard: (context, { event }: { event: TraceEvent }): Followed => ({ ...context, writing: writingAfter(context.writing, event) }),
+      heard: (context, { event }: { event: TraceEvent }): Followed => ({
+        ...context,
+        writing: writingAfter(context.writing, event),
+      }),
     },
   });
 
@@ -60,7 +67,8 @@ export function useRun(id: string): LiveRun {
     try {
       const { status, unresolved } = await read();
       // A failed run's stream ends at once. It is looked at again shortly, since someone may retry it.
-      if (status !== "running" && status !== "paused") return status === "failed" || unresolved ? undefined : "finished";
+      if (status !== "running" && status !== "paused")
+        return status === "failed" || unresolved ? undefined : "finished";
       const events = await api.runs.watch(id, { after: history.lastSeq, signal });
       store.trigger.connected();
       const catchUp = oneAtATime(read, signal);
@@ -77,10 +85,15 @@ export function useRun(id: string): LiveRun {
   return { ...useSelector(store, ({ context }) => context), history, reload: () => setReloads((count) => count + 1) };
 }
 
-function writingAfter(writing: Followed["writing"], { event, nodeId = "", delta, step }: TraceEvent): Followed["writing"] {
+function writingAfter(
+  writing: Followed["writing"],
+  { event, nodeId = "", delta, step }: TraceEvent,
+): Followed["writing"] {
   const open = writing.find((each) => each.nodeId === nodeId && each.endedAtStep === undefined);
   if (event === "stream_delta") {
-    return open ? writing.with(writing.indexOf(open), { nodeId, text: open.text + delta }) : [...writing, { nodeId, text: String(delta) }];
+    return open
+      ? writing.with(writing.indexOf(open), { nodeId, text: open.text + delta })
+      : [...writing, { nodeId, text: String(delta) }];
   }
   const hasEnded = event === "llm_output_received" || event === "llm_failed";
   return open && hasEnded ? writing.with(writing.indexOf(open), { ...open, endedAtStep: step }) : writing;

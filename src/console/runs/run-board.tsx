@@ -11,7 +11,10 @@ import { placeOf, REFRESH_MS, RUN_STATUSES, RunLink } from "./run-table.tsx";
 const COLUMN_SIZE = 20;
 
 export function RunBoard({ filter }: { filter: RunQuery }): ReactNode {
-  const read = async (status: RunStatus) => ({ status, ...(await api.runs.list({ ...filter, status, limit: COLUMN_SIZE })) });
+  const read = async (status: RunStatus) => ({
+    status,
+    ...(await api.runs.list({ ...filter, status, limit: COLUMN_SIZE })),
+  });
   const columns = useQuery(filter, () => Promise.all(RUN_STATUSES.map(read)), { everyMs: REFRESH_MS });
   return (
     <Loaded query={columns}>

@@ -25,7 +25,9 @@ export function RunsPage(): ReactNode {
   const unresolved = query.has("unresolved") || undefined;
   // Someone who only approves may not list graphs, so they are offered those of their latest runs.
   const graphs = useQuery("graph ids", async () =>
-    holds(me, "designer", "operator", "requester", "auditor") ? graphIds() : (await api.runs.list()).items.map(({ graphId }) => graphId),
+    holds(me, "designer", "operator", "requester", "auditor")
+      ? graphIds()
+      : (await api.runs.list()).items.map(({ graphId }) => graphId),
   );
   const filter = (name: string, value: string): void => setQuery({ [name]: value, cursor: null });
 
@@ -48,14 +50,24 @@ export function RunsPage(): ReactNode {
         ]}
       />
       <div className="row">
-        <select className="input compact" aria-label="Graph" value={graph ?? ""} onChange={({ target }) => filter("graph", target.value)}>
+        <select
+          className="input compact"
+          aria-label="Graph"
+          value={graph ?? ""}
+          onChange={({ target }) => filter("graph", target.value)}
+        >
           <option value="">All graphs</option>
           {[...new Set([...(graphs.data ?? []), ...(graph ? [graph] : [])])].sort().map((id) => (
             <option key={id}>{id}</option>
           ))}
         </select>
         {!isBoard && (
-          <select className="input compact" aria-label="Status" value={status ?? ""} onChange={({ target }) => filter("status", target.value)}>
+          <select
+            className="input compact"
+            aria-label="Status"
+            value={status ?? ""}
+            onChange={({ target }) => filter("status", target.value)}
+          >
             <option value="">Any status</option>
             {RUN_STATUSES.map((name: RunStatus) => (
               <option key={name} value={name}>
@@ -66,7 +78,11 @@ export function RunsPage(): ReactNode {
         )}
         {holds(me, "operator", "auditor") && (
           <label className="row muted">
-            <input type="checkbox" checked={!!unresolved} onChange={({ target }) => filter("unresolved", target.checked ? "1" : "")} />
+            <input
+              type="checkbox"
+              checked={!!unresolved}
+              onChange={({ target }) => filter("unresolved", target.checked ? "1" : "")}
+            />
             With unknown outcomes
           </label>
         )}
@@ -92,7 +108,11 @@ function RunList({ filter }: { filter: RunQuery }): ReactNode {
               <RunTable runs={items} />
             ) : (
               <Empty icon={Activity} title={isFiltered ? "No run matches" : "No runs yet"}>
-                {isFiltered ? <a href={hrefOf(["runs"])}>Clear the filters</a> : "Runs that you start, or are asked to approve, appear here."}
+                {isFiltered ? (
+                  <a href={hrefOf(["runs"])}>Clear the filters</a>
+                ) : (
+                  "Runs that you start, or are asked to approve, appear here."
+                )}
               </Empty>
             )}
             <Pager next={next} />

@@ -59,17 +59,26 @@ function Chosen({ id }: { id: string }): ReactNode {
 function StartForm({ version: { id, graph } }: { version: GraphVersion }): ReactNode {
   const schema = useMemo(() => (graph.stateSchema ? inputSchemaOf(graph.stateSchema) : {}), [graph]);
   // The key lasts as long as the values, so trying again after a lost answer cannot start a second run.
-  const [{ input, idempotencyKey }, setDraft] = useState(() => ({ input: {} as JsonObject, idempotencyKey: randomKey() }));
+  const [{ input, idempotencyKey }, setDraft] = useState(() => ({
+    input: {} as JsonObject,
+    idempotencyKey: randomKey(),
+  }));
   const action = useAction();
   const start = (event: SyntheticEvent): void => {
     event.preventDefault();
-    void action.run(async () => navigate(hrefOf(["runs", (await api.runs.start({ graph: id, input }, { idempotencyKey })).id])));
+    void action.run(async () =>
+      navigate(hrefOf(["runs", (await api.runs.start({ graph: id, input }, { idempotencyKey })).id])),
+    );
   };
   return (
     <form className="stack" onSubmit={start}>
       {graph.description && <p className="muted">{graph.description}</p>}
       {(!graph.stateSchema || propertiesOf(schema).length > 0) && (
-        <SchemaForm schema={schema} value={input} onChange={(next) => setDraft({ input: next, idempotencyKey: randomKey() })} />
+        <SchemaForm
+          schema={schema}
+          value={input}
+          onChange={(next) => setDraft({ input: next, idempotencyKey: randomKey() })}
+        />
       )}
       <ErrorNotice error={action.error} />
       <div>

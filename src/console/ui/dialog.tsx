@@ -39,16 +39,25 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps): React
 interface FormDialogProps extends DialogProps {
   submitLabel: string;
   isDangerous?: boolean;
+  /** Whether `onSubmit` closes it itself, if at all. */
+  staysOpen?: boolean;
   /** The dialog closes if this resolves, and shows the error if it does not. */
   onSubmit(): Promise<unknown>;
 }
 
-export function FormDialog({ submitLabel, isDangerous, onSubmit, children, ...dialog }: FormDialogProps): ReactNode {
+export function FormDialog({
+  submitLabel,
+  isDangerous,
+  staysOpen,
+  onSubmit,
+  children,
+  ...dialog
+}: FormDialogProps): ReactNode {
   const action = useAction();
   const submit = (event: SyntheticEvent): void => {
     event.preventDefault();
     event.stopPropagation();
-    void action.run(() => onSubmit().then(dialog.onClose));
+    void action.run(() => onSubmit().then(staysOpen ? undefined : dialog.onClose));
   };
   return (
     <Dialog {...dialog}>

@@ -16,7 +16,8 @@ import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
-import { addressOf, audienceOfActor, findRun } from "./runs.ts";
+import { reviewApi } from "./review.ts";
+import { addressOf, audienceOfActor, findRun, requestsVisibleTo } from "./runs.ts";
 
 export function approvalsApi(door: Door): Api["approvals"] {
   const { actor, store } = door;
@@ -25,6 +26,13 @@ export function approvalsApi(door: Door): Api["approvals"] {
     const record = await store.getRequest(tenant, acceptId(id, "request id"));
     if (!record) throw new CountersignError("not_found", `There is no request "${id}".`);
     return record;
+  };
+  const get = async (id: string): Promise<ApprovalRequest> => {
+    const record = await find(id);
+    if (!(await requestsVisibleTo(door))(record)) {
+      demand(actor, "read requests that are addressed to others", "operator", "auditor");
+    }
+    return record.request;
   };
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
     const { id } = record.request;
@@ -62,16 +70,8 @@ export function approvalsApi(door: Door): Api["approvals"] {
         ({ request }) => request,
       );
     },
-    async get(id) {
-      const { audience, request } = await find(id);
-      if (
-        !holds(actor, "operator", "auditor") &&
-        !(await audienceOfActor(door)).some((name) => audience.includes(name))
-      ) {
-        demand(actor, "read requests that are addressed to others", "operator", "auditor");
-      }
-      return request;
-    },
+    get,
+    ...reviewApi(door, get),
     async decide(id, given, givenOptions) {
       const record = await find(id);
       const options = acceptOptions(givenOptions);

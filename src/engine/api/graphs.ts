@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Api } from "../../../schemas/api.ts";
-import type { Graph, Published, VersionSummary } from "../../../schemas/graph.ts";
+import type { Graph, GraphVersion, Published, VersionSummary } from "../../../schemas/graph.ts";
 import { jsonProblem } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
@@ -39,8 +39,7 @@ export function graphsApi(door: Door): Api["graphs"] {
     async get(id, version) {
       mayRead();
       const number = parseOrRefuse(z.number().int().optional(), version, "version");
-      const record = await programs.version(tenant, acceptId(id, "graph id"), number);
-      return { ...summaryOf(record), graph: record.graph, pins: record.pins, profiles: record.profiles };
+      return versionView(await programs.version(tenant, acceptId(id, "graph id"), number));
     },
     async versions(id, query = {}) {
       mayRead();
@@ -98,6 +97,10 @@ function contentOf({ layout: _layout, $schema: _schema, ...content }: Graph): Gr
 /** What is not plain JSON is passed on as it is, so that the validator can say why. */
 function privateCopy(door: Door, graph: unknown): unknown {
   return jsonProblem(graph, door.limits.maxJsonDepth, "graph") ? graph : accept(door, z.unknown(), graph, "graph");
+}
+
+export function versionView(record: VersionRecord): GraphVersion {
+  return { ...summaryOf(record), graph: record.graph, pins: record.pins, profiles: record.profiles };
 }
 
 function summaryOf({ id, version, digest, publishedBy, publishedAt }: VersionSummary): VersionSummary {

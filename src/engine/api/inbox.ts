@@ -47,7 +47,10 @@ export function inboxApi(door: Door): Api["inbox"] {
   };
 }
 
-async function listInbox(door: Door, { box = "todo", search = "", ...page }: InboxQuery): Promise<Page<ApprovalRequest>> {
+async function listInbox(
+  door: Door,
+  { box = "todo", search = "", ...page }: InboxQuery,
+): Promise<Page<ApprovalRequest>> {
   const { store, actor } = door;
   const queues = await queuesOf(door, box);
   const words = foldName(search).split(/\s+/).filter(Boolean).slice(0, MAX_WORDS);
@@ -69,12 +72,15 @@ async function queuesOf(door: Door, box: NonNullable<InboxQuery["box"]>): Promis
     demand(actor, "list everyone's requests", "operator", "auditor");
     return [{ name: PENDING, readers: [] }];
   }
-  if (box === "done") return [ownName(actor.user), ...audienceNames(actor)].map((name) => ({ name: doneQueue(name), readers: [] }));
+  if (box === "done")
+    return [ownName(actor.user), ...audienceNames(actor)].map((name) => ({ name: doneQueue(name), readers: [] }));
   const addressed = [actor, ...(await delegatorsOf(door, actor))].flatMap((person) => {
     const byRole = audienceNames({ ...person, user: "" });
     return audienceNames(person)
       .filter((name) => box === "todo" || byRole.includes(name) === (box === "roles"))
       .map((name) => ({ name: waitingQueue(name), readers: [actor.user, person.user] }));
   });
-  return box === "roles" ? addressed : [...addressed, { name: waitingQueue(ownName(actor.user)), readers: [actor.user] }];
+  return box === "roles"
+    ? addressed
+    : [...addressed, { name: waitingQueue(ownName(actor.user)), readers: [actor.user] }];
 }

@@ -23,8 +23,10 @@ const STEPS_PER_PAGE = 1000;
 /** A page of steps ends early once it holds this much. */
 const MAX_PAGE_BYTES = 4 * 1024 * 1024;
 
+export type ReplayApi = Pick<Api["runs"], "graph" | "steps" | "snapshot" | "prompt">;
+
 /** A run's past, for whoever may read the run. */
-export function replayApi(door: Door): Pick<Api["runs"], "graph" | "steps" | "snapshot" | "prompt"> {
+export function replayApi(door: Door): ReplayApi {
   const { store, programs } = door;
   return {
     async graph(id) {
@@ -86,8 +88,7 @@ async function promptAt(door: Door, record: RunRecord, seq: number): Promise<Mod
   if (event?.event !== "llm_called") {
     throw new CountersignError("not_found", `Event ${seq} of the run ${record.id} is not an llm_called event.`);
   }
-  const latest = await findAgain(door, record, event.step);
-  const run = (await rehearsalsOf(door, { record, document: await documentAt(door, latest, event.step) }))();
+  const run = (await rehearsalsOf(door, { record, document: await documentAt(door, record, event.step) }))();
   const call = run.all("call").find(([, { nodeId, task }]) => nodeId === event.nodeId && task.kind === "model")?.[1];
   if (!call) throw new Error(`Step ${event.step} of run ${record.id} has traced a model call that it does not hold`);
   const task = call.task as ModelTask;

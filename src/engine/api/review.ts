@@ -14,6 +14,9 @@ import { findRun } from "./runs.ts";
 
 type Refusal = Review["refusals"]["approve"];
 
+/** Stands for whatever the caller will write, where a gate needs a comment. */
+const COMMENT = "A comment.";
+
 /** Answers "what if" by running the real commands on a copy of the run, so it cannot disagree with them. */
 export function reviewApi(
   door: Door,
@@ -28,10 +31,12 @@ export function reviewApi(
     async review(id) {
       const { by, copy } = await prepare(id);
       // From the same step as the refusals, if it was still open then.
-      const open = copy().all("request").find(([, { request }]) => request.id === id);
+      const open = copy()
+        .all("request")
+        .find(([, { request }]) => request.id === id);
       const request = open ? structuredClone(open[1].request) : await read(id);
       const deciding = (decision: Decide["decision"]): Refusal =>
-        refusalOf(() => decide(copy(), id, by, { decision, digest: request.digest, comment: "A comment." }));
+        refusalOf(() => decide(copy(), id, by, { decision, digest: request.digest, comment: COMMENT }));
       const refusals = {
         approve: deciding("approve"),
         reject: deciding("reject"),
@@ -50,9 +55,9 @@ export function reviewApi(
       const { by, copy } = await prepare(id);
       const run = copy();
       const { edits, digest } = accept(door, previewEditsSchema, given, "preview");
-      decide(run, id, by, { decision: "approve", edits, digest, comment: "" + "A comment." });
-      const { title, description, calls, stages, status } = run.requests.get(id) as ApprovalRequest;
-      return structuredClone({ title, description, calls, stages, status });
+      decide(run, id, by, { decision: "approve", edits, digest, comment: COMMENT });
+      const { title, description, calls, stages } = run.requests.get(id) as ApprovalRequest;
+      return structuredClone({ title, description, calls, stages });
     },
   };
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Api, OnceOptions, WaitOptions } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import { type JsonObject, jsonValue } from "../../../schemas/json.ts";
+import { jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import {
@@ -16,16 +16,17 @@ import {
 import { audienceNames, demand, holds, ownName } from "../actor.ts";
 import { digestOf } from "../digest.ts";
 import { delegatorsOf } from "../people/delegations.ts";
-import type { RunRecord } from "../ports/records.ts";
+import type { RequestRecord, RunRecord } from "../ports/records.ts";
 import { noSuchGraph } from "../programs.ts";
 import type { Address, Once } from "../runs/executor.ts";
 import { storedEvents, watch, whileRunning } from "../runs/follow.ts";
 import type { RunState } from "../step/document.ts";
 import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from "./door.ts";
+import type { ReplayApi } from "./replay.ts";
 
 const EVENTS_PER_PAGE = 1000;
 
-export function runsApi(door: Door): Api["runs"] {
+export function runsApi(door: Door): Omit<Api["runs"], keyof ReplayApi> {
   const { actor, store, executor, documents } = door;
   const { tenant } = actor;
   const answer = async (run: RunState, options: WaitOptions): Promise<Run> => {
@@ -51,10 +52,6 @@ export function runsApi(door: Door): Api["runs"] {
       const read = (slice: { limit: number }): Promise<RunRecord[]> =>
         store.listRuns(tenant, { ...slice, ...filter, graphId, visibleTo });
       return paged({ limit, cursor }, read, ({ id }) => id, summaryOf);
-    },
-    async snapshot(id) {
-      const { document } = await documents.complete(await readableRun(door, id));
-      return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
     },
     async events(id, query = {}) {
       const record = await readableRun(door, id);
@@ -156,7 +153,7 @@ export async function findRun({ store, actor }: Door, id: string): Promise<RunRe
 }
 
 /** Operators and auditors read every run; others read their own, and those with a request addressed to them. */
-async function readableRun(door: Door, id: string): Promise<RunRecord> {
+export async function readableRun(door: Door, id: string): Promise<RunRecord> {
   const { actor, store } = door;
   const record = await findRun(door, id);
   if (holds(actor, "operator", "auditor") || record.requester === actor.user) return record;
@@ -170,6 +167,13 @@ async function readableRun(door: Door, id: string): Promise<RunRecord> {
 export async function audienceOfActor(door: Door): Promise<string[]> {
   const people = [door.actor, ...(await delegatorsOf(door, door.actor))];
   return [ownName(door.actor.user), ...people.flatMap(audienceNames)];
+}
+
+/** Operators and auditors read every request; others, those whose audience has a name that they answer to. */
+export async function requestsVisibleTo(door: Door): Promise<(record: RequestRecord) => boolean> {
+  if (holds(door.actor, "operator", "auditor")) return () => true;
+  const names = await audienceOfActor(door);
+  return ({ audience }) => names.some((name) => audience.includes(name));
 }
 
 export function addressOf({ tenant, lineage }: Pick<RunRecord, "tenant" | "lineage">): Address {

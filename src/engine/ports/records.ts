@@ -21,6 +21,23 @@ export interface RequestRecord {
   request: ApprovalRequest;
 }
 
+/** Where a request stands in people's inboxes. It is derived from the request, and only serves to find it. */
+export interface Filing {
+  tenant: string;
+  requestId: string;
+  /** Opaque names of queues, each with the request's sort key there. No two requests have the same rank. */
+  places: { queue: string; rank: string }[];
+  /** The people for whom it is not listed. */
+  except: string[];
+  /** What a search looks in. */
+  text: string;
+}
+
+export interface InboxEntry {
+  requestId: string;
+  rank: string;
+}
+
 /** One step of a run, or one administrative change. Entries are only ever appended. */
 export interface HistoryEntry {
   tenant: string;

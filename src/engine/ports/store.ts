@@ -5,7 +5,9 @@ import type {
   Checkpoint,
   DraftRecord,
   EffectRecord,
+  Filing,
   HistoryEntry,
+  InboxEntry,
   Item,
   ItemKey,
   KeyRecord,
@@ -27,6 +29,8 @@ export interface Change {
   checkpoints?: Checkpoint[];
   /** Inserted or replaced. */
   requests?: RequestRecord[];
+  /** Each replaces all the places that its request had. */
+  filings?: Filing[];
   /** Inserted or replaced. No id is also in `removeEffects`. */
   putEffects?: EffectRecord[];
   removeEffects?: string[];
@@ -72,6 +76,13 @@ export interface RequestFilter extends Slice {
   audience?: string[];
 }
 
+export interface InboxFilter extends Slice {
+  /** In each queue, a filing is passed over if its `except` has one of the `readers`. */
+  queues: { name: string; readers: string[] }[];
+  /** Only filings whose text contains each of these, exactly. */
+  words: string[];
+}
+
 /**
  * All that the engine knows of storage. A store keeps no rules: it appends, compares and filters. Reads see every
  * commit that has been acknowledged, in any process, and no other. A store that cannot read or write rejects with
@@ -94,6 +105,8 @@ export interface Store {
   getRequest(tenant: string, id: string): Promise<RequestRecord | undefined>;
   /** By id, ascending. */
   listRequests(tenant: string, filter: RequestFilter): Promise<RequestRecord[]>;
+  /** By rank, ascending, each request once. */
+  listInbox(tenant: string, filter: InboxFilter): Promise<InboxEntry[]>;
 
   /** Takes effects with `dueAt <= now`, earliest first, and moves their `dueAt` to `until`. No two callers get the same one. */
   leaseEffects(queue: Queue, now: number, until: number, limit: number): Promise<EffectRecord[]>;

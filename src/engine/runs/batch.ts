@@ -1,5 +1,6 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import { audienceOf } from "../actor.ts";
+import { filingOf } from "../inbox/filing.ts";
 import type { EffectRecord, HistoryEntry, Item, Receipt, RequestRecord } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
 import type { Stepped } from "../step/conclude.ts";
@@ -92,11 +93,13 @@ export class Batch {
     }
     const removeEffects = committed.removedIds;
     const requests = [...this.#requests.values()];
+    const filings = requests.map(filingOf);
     return {
       change: {
         ...change,
         history: this.#history,
         requests,
+        filings,
         removeEffects,
         receipts: this.receipts,
         reviseItems: this.claims,

@@ -35,8 +35,11 @@ export function entryOf(before: RunDocument | undefined, stepped: Stepped, reque
   };
 }
 
-export function eventsOf({ body, runId, step, lastSeq }: HistoryEntry): TraceEvent[] {
-  const { at, trace } = JSON.parse(body) as StepBody;
+export function eventsOf(entry: HistoryEntry): TraceEvent[] {
+  return eventsIn(entry, JSON.parse(entry.body) as StepBody);
+}
+
+export function eventsIn({ runId, step, lastSeq }: HistoryEntry, { at, trace }: StepBody): TraceEvent[] {
   return trace.map((event, index) => ({
     seq: lastSeq - trace.length + index + 1,
     step,

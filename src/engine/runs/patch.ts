@@ -1,9 +1,7 @@
 import { isObject, type Json, type JsonObject } from "../../../schemas/json.ts";
+import type { Edit, Path } from "../../../schemas/replay.ts";
 
-type Path = (string | number)[];
-
-/** Sets the value at a path, removes a key, or appends to a list or a string. This is a stored format. */
-export type Edit = ["=", Path, Json] | ["-", Path] | ["+", Path, Json[] | string];
+export type { Edit };
 
 /** Shorter strings are cheaper to store again than to compare. */
 const MIN_APPENDED_TO = 64;

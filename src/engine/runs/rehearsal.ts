@@ -5,7 +5,7 @@ import { WorkingRun } from "../step/working-run.ts";
 
 /** Gives working copies of a run, to ask the step's own code what it would do. Nothing done to one is ever committed. */
 export async function rehearsalsOf(core: Core, { record, document }: RunState): Promise<() => WorkingRun> {
-  const program = await core.programs.program(record.tenant, record.graphId, record.graphVersion);
+  const program = await core.programs.get(record.tenant, record.graphId, record.graphVersion);
   const snapshot = restore(program.machine, document.snapshot);
   const around = {
     now: core.clock.now(),

@@ -105,12 +105,18 @@ function checkTool(run: WorkingRun, call: Call, task: ToolTask): Call {
   return { ...call, task: { ...task, args }, sensitive: tool.approval.length > 0, idempotent };
 }
 
-function modelRequest(run: WorkingRun, { nodeId }: Call, { model, note }: ModelTask): Asking {
+/** It follows from the version and the state alone, so it can be worked out again for any past step. */
+export function promptOf(run: WorkingRun, nodeId: string, { note }: ModelTask): Prompt {
+  const node = run.node(nodeId);
+  return node.prompt?.(run.variablesAt(node), run.state, note) as Prompt;
+}
+
+function modelRequest(run: WorkingRun, { nodeId }: Call, task: ModelTask): Asking {
+  const { model } = task;
   if (!run.around.catalog.models.has(model)) {
     throw new NodeError("model_not_configured", `No model "${model}" is configured. Add it to the config's models.`);
   }
-  const node = run.node(nodeId);
-  const prompt = node.prompt?.(run.variablesAt(node), run.state, note) as Prompt;
+  const prompt = promptOf(run, nodeId, task);
   const { system, recall, conversation: messages, settings } = prompt;
   if (recall !== undefined && !nameSchema.safeParse(recall).success) {
     throw new NodeError(

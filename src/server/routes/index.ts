@@ -4,7 +4,9 @@ import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
+import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
+import { replayRoutes } from "./replay.ts";
 import { runRoutes } from "./runs.ts";
 import { userRoutes } from "./users.ts";
 
@@ -13,7 +15,9 @@ export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
   ...runRoutes,
+  ...replayRoutes,
   ...approvalRoutes,
+  ...inboxRoutes,
   ...delegationRoutes,
   ...profileRoutes,
   ...memoryRoutes,

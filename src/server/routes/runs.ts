@@ -1,5 +1,6 @@
 import { jsonObject, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
+import { snapshotQuerySchema } from "../../../schemas/replay.ts";
 import {
   continueRunSchema,
   retryRunSchema,
@@ -44,11 +45,12 @@ export const runRoutes: Route[] = [
   }),
   route({
     operation: "runs.snapshot",
-    summary: "Get the persisted XState snapshot of a run",
+    summary: "Get the persisted XState snapshot of a run, now or at a step",
     method: "GET",
     path: "/v1/runs/{id}/snapshot",
+    query: snapshotQuerySchema,
     result: jsonObject,
-    call: (api, { params }) => api.runs.snapshot(params.id),
+    call: (api, { params, query }) => api.runs.snapshot(params.id, query),
   }),
   route({
     operation: "runs.events",

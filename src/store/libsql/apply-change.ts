@@ -5,6 +5,7 @@ import type { Connection } from "./connection.ts";
 import { putEffect, removeEffect } from "./effects.ts";
 import { insertVersion, removeDraft, writeDraft } from "./graphs.ts";
 import { appendHistory } from "./history.ts";
+import { putFiling } from "./inbox.ts";
 import { putItem, removeItem, reviseItem } from "./items.ts";
 import { putRequest } from "./requests.ts";
 import { insertReceipt, putCheckpoint, writeRun } from "./runs.ts";
@@ -14,6 +15,7 @@ export function applyChange(db: Connection, change: Change, seal: Sealer): "comm
   if (!writeConditionally(db, change)) return "conflict";
   for (const checkpoint of change.checkpoints ?? []) putCheckpoint(db, checkpoint);
   for (const request of change.requests ?? []) putRequest(db, request);
+  for (const filing of change.filings ?? []) putFiling(db, filing);
   for (const id of change.removeEffects ?? []) removeEffect(db, id);
   for (const effect of change.putEffects ?? []) putEffect(db, effect);
   for (const { tenant, id } of change.removeDrafts ?? []) removeDraft(db, tenant, id);

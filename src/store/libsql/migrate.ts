@@ -13,7 +13,7 @@ const CREATE_LOG = `CREATE TABLE IF NOT EXISTS countersign_migrations
 export function migrate(db: Connection, path: string | undefined): void {
   const known = readMigrationFiles({ migrationsFolder: migrationsFolder() });
   const isCurrent = pending(db, known, path).length === 0;
-  if (path !== undefined) useWal(db, path);
+  if (path !== undefined) turnOnWal(db, path);
   if (isCurrent) return;
   db.transaction(() => {
     // Another process may have got here first.
@@ -31,7 +31,7 @@ function migrationsFolder(): string {
   return fileURLToPath(existsSync(fromSource) ? fromSource : new URL("../../../../migrations/sqlite", import.meta.url));
 }
 
-function useWal(db: Connection, path: string): void {
+function turnOnWal(db: Connection, path: string): void {
   db.exec("PRAGMA journal_mode = WAL");
   if (db.get<[string]>("PRAGMA journal_mode")?.[0] === "wal") return;
   throw new CountersignError("invalid_config", `${path} cannot use a write-ahead log. Put it on a local disk.`);

@@ -7,6 +7,7 @@ import { findEffects, leaseEffects, nextDueAt, renewEffects } from "./effects.ts
 import { retryWhileBusy } from "./failure.ts";
 import { currentVersion, getDraft, getVersion, listDrafts, listGraphs, listVersions } from "./graphs.ts";
 import { lastSeal, listSteps, listStepsAfterSeq, scanHistory } from "./history.ts";
+import { listInbox } from "./inbox.ts";
 import { getItem, listItems } from "./items.ts";
 import { listRuns } from "./list-runs.ts";
 import { getRequest, listRequests } from "./requests.ts";
@@ -33,6 +34,7 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
     getReceipt: read(getReceipt),
     getRequest: read(getRequest),
     listRequests: read(listRequests),
+    listInbox: (tenant, filter) => listInbox((query) => read(query)(), tenant, filter),
 
     async leaseEffects(queue, now, until, limit) {
       // Workers poll, and an idle one must not compete for the write lock.

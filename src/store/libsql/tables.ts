@@ -83,6 +83,20 @@ export const audiences = sqliteTable(
   ],
 );
 
+/** A row for each place of a request in an inbox. */
+export const inbox = sqliteTable(
+  "inbox",
+  {
+    tenant: text("tenant").notNull(),
+    queue: text("queue").notNull(),
+    rank: text("rank").notNull(),
+    requestId: text("request_id").notNull(),
+    excluded: text("excluded").notNull(),
+    text: text("text").notNull(),
+  },
+  (t) => [uniqueIndex("inbox_by_queue").on(t.tenant, t.queue, t.rank), index("inbox_by_request").on(t.requestId)],
+);
+
 export const effects = sqliteTable(
   "effects",
   {
