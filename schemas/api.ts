@@ -1,7 +1,9 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
+import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
+import type { Analysis, CompareGraph, Comparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
-import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
@@ -9,8 +11,8 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
-import type { ModelPrompt, RunStep, SnapshotQuery } from "./replay.ts";
 import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
+import type { ModelPrompt, RunStep, SnapshotQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
@@ -46,14 +48,27 @@ export interface RepairApi {
   try(trial: TryGraph, options?: WaitOptions): Promise<Run>;
 }
 
+export interface DesignApi {
+  /** Validates, and adds what an editor shows: each node's outcomes, the variables, and the gates before each sensitive call. */
+  analyze(graph: unknown): Promise<Analysis>;
+  /** What publishing a valid graph would change, and the gates that it would remove or weaken. */
+  compare(comparison: CompareGraph): Promise<Comparison>;
+  /** It leaves the list and takes no new runs. Its versions, its runs and the graphs that pin it are as they were. */
+  archive(id: string): Promise<void>;
+  unarchive(id: string): Promise<void>;
+}
+
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
 export interface Api {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
-  graphs: {
+  /** What this tenant's graphs can be made of. */
+  catalog(): Promise<CatalogListing>;
+  examples: { list(): Promise<{ items: Example[] }> };
+  graphs: DesignApi & {
     publish(graph: unknown): Promise<Published>;
     validate(graph: unknown): Promise<Validation>;
     /** The current version of each graph. */
-    list(query?: PageQuery): Promise<Page<VersionSummary>>;
+    list(query?: GraphQuery): Promise<Page<VersionSummary>>;
     /** One version; the current one unless told. */
     get(id: string, version?: number): Promise<GraphVersion>;
     versions(id: string, query?: PageQuery): Promise<Page<VersionSummary>>;

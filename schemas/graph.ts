@@ -2,6 +2,7 @@ import { z } from "zod";
 import { conditionSchema } from "./condition.ts";
 import { diagnosticSchema } from "./diagnostic.ts";
 import { jsonObject, jsonValue } from "./json.ts";
+import { pageQuerySchema } from "./page.ts";
 import { profileSettingsSchema } from "./profile.ts";
 
 export const graphIdSchema = z.string().regex(/^[A-Za-z0-9][\w.-]{0,127}$/, {
@@ -86,8 +87,16 @@ export const versionSummarySchema = z.object({
   digest: z.string(),
   publishedBy: z.string(),
   publishedAt: z.string(),
+  /** There only while the graph is archived. */
+  archivedAt: z.string().optional(),
 });
 export type VersionSummary = z.infer<typeof versionSummarySchema>;
+
+export const graphQuerySchema = pageQuerySchema.extend({
+  /** Whether archived graphs are listed too. */
+  includeArchived: z.boolean().optional(),
+});
+export type GraphQuery = z.infer<typeof graphQuerySchema>;
 
 export const graphVersionSchema = versionSummarySchema.extend({
   graph: graphSchema,

@@ -3,6 +3,7 @@ import { durationMs } from "../schemas/duration.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
 import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
+import { readExamples } from "./config/examples.ts";
 import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
 import { readSecret } from "./config/secrets.ts";
 import { stderrLogger } from "./config/stderr-logger.ts";
@@ -51,6 +52,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     store,
     tools,
     models,
+    examples: readExamples,
     webhooks,
     schedules,
     channels,

@@ -42,7 +42,13 @@ export function createClient(clientOptions: ClientOptions): Api {
 
   return {
     me: async () => send("GET", "/v1/me"),
+    catalog: async () => send("GET", "/v1/catalog"),
+    examples: { list: async () => send("GET", "/v1/examples") },
     graphs: {
+      analyze: async (body) => send("POST", "/v1/analyses", { body }),
+      compare: async (body) => send("POST", "/v1/comparisons", { body }),
+      archive: async (id) => send("POST", path`/v1/graphs/${id}/archive`),
+      unarchive: async (id) => send("POST", path`/v1/graphs/${id}/unarchive`),
       publish: async (body) => send("POST", "/v1/graphs", { body }),
       validate: async (body) => send("POST", "/v1/graphs/validate", { body }),
       list: async (query) => send("GET", "/v1/graphs", { query }),

@@ -10,6 +10,7 @@ import type { EngineParts } from "./types.ts";
 
 /** What the parts of one engine share. */
 export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels"> {
+  examples: EngineParts["examples"];
   programs: Programs;
   documents: Documents;
   hub: Hub;
@@ -43,6 +44,7 @@ export function createCore(parts: EngineParts): Core {
     linkTokens,
     courier: new Courier({ store, clock, logger, channels, linkTokens }, parts.worker),
     catalogOf,
+    examples: parts.examples,
     programs,
     documents: new Documents(store),
     hub: new Hub(),

@@ -2,7 +2,9 @@ import type { Api } from "../../schemas/api.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
+import { catalogApi } from "./api/catalog.ts";
 import { delegationsApi } from "./api/delegations.ts";
+import { designApi } from "./api/design.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
@@ -11,8 +13,8 @@ import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
-import { replayApi } from "./api/replay.ts";
 import { repairApi } from "./api/repair.ts";
+import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
@@ -98,7 +100,8 @@ function apiOf(door: Door): Api {
   const { user, tenant, roles } = door.actor;
   return {
     me: async () => ({ user, tenant, roles: [...roles] }),
-    graphs: graphsApi(door),
+    ...catalogApi(door),
+    graphs: { ...graphsApi(door), ...designApi(door) },
     drafts: draftsApi(door),
     runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),

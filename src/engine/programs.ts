@@ -5,7 +5,7 @@ import type { Limits } from "../../schemas/limits.ts";
 import { graphsRunBy, interfaceOf, referencesOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { planGraph } from "../graph/plan/plan.ts";
-import type { Plan } from "../graph/plan/types.ts";
+import type { Plan, PlanOptions } from "../graph/plan/types.ts";
 import { checkGraph } from "../graph/validate.ts";
 import type { ChildInterface, GraphReference } from "../nodes/kind.ts";
 import type { TenantCatalog } from "./catalog.ts";
@@ -40,12 +40,12 @@ export class Programs {
     const cached = this.#programs.get(key);
     if (cached) return cached;
     const record = await this.version(tenant, graphId, version);
-    const plan = this.#planOf(record);
+    const plan = this.planOf(record);
     // A graph without a pin is this very version.
     const pinnedVersion = (pin: string): number => own(record.pins, pin) ?? version;
     const offeredGraphs = new Map<string, ChildInterface>();
     for (const { graph, pin } of [...plan.nodes.values()].filter(({ toolbox }) => toolbox).flatMap(graphsRunBy)) {
-      offeredGraphs.set(pin, interfaceOf(this.#planOf(await this.version(tenant, graph, pinnedVersion(pin))), 0));
+      offeredGraphs.set(pin, interfaceOf(this.planOf(await this.version(tenant, graph, pinnedVersion(pin))), 0));
     }
     const nodesByKey = new Map([...plan.nodes.values()].map((node) => [node.key, node]));
     const program = this.#programs.get(key) ?? {
@@ -84,7 +84,7 @@ export class Programs {
   }
 
   /** Checks a graph against the config and the graphs that it runs, and says which of their versions it would pin. */
-  async check(tenant: string, graph: unknown): Promise<Checked> {
+  async check(tenant: string, graph: unknown, onPlanned?: PlanOptions["onPlanned"]): Promise<Checked> {
     const children = new Map<string, VersionRecord | undefined>();
     const nameOf = ({ graph, version }: GraphReference): string => `${graph} ${version}`;
     for (const reference of referencesOf(graph).slice(0, this.#limits.maxNodes)) {
@@ -93,7 +93,7 @@ export class Programs {
     }
     const childGraph = (reference: GraphReference): ChildInterface | undefined => {
       const record = children.get(nameOf(reference));
-      return record && interfaceOf(this.#planOf(record), record.depth);
+      return record && interfaceOf(this.planOf(record), record.depth);
     };
     const profiles = await profilesOf(this.#store, tenant, graph);
     const validation = checkGraph(graph, {
@@ -101,6 +101,7 @@ export class Programs {
       limits: this.#limits,
       childGraph,
       profiles,
+      onPlanned,
     });
     const pinned = [...(validation.plan?.nodes.values() ?? [])].flatMap(graphsRunBy).flatMap((child) => {
       const isRecursion = child.graph === validation.plan?.graph.id && child.version === undefined;
@@ -122,7 +123,7 @@ export class Programs {
     throw noSuchGraph(graphId, version);
   }
 
-  #planOf({ tenant, id, version, graph, profiles }: VersionRecord): Plan {
+  planOf({ tenant, id, version, graph, profiles }: VersionRecord): Plan {
     const key = keyOf(tenant, id, version);
     // A limit that has been lowered since must not change the shape of a version.
     const plan =

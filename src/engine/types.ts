@@ -1,4 +1,5 @@
 import type { Api } from "../../schemas/api.ts";
+import type { Example } from "../../schemas/catalog.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
 import type { AuditFilter, AuditRecord } from "./audit/export.ts";
@@ -29,6 +30,7 @@ export interface EngineParts {
   store: Store;
   tools: Tool[];
   models: Model[];
+  examples(): Promise<Example[]>;
   webhooks: ReadonlyMap<string, Webhook>;
   schedules: ReadonlyMap<string, Schedule>;
   channels: ReadonlyMap<string, Channel>;

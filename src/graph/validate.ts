@@ -46,6 +46,7 @@ function runChecks(raw: JsonObject, options: PlanOptions, report: Report): Plan 
     report(graphError("limit_exceeded", `maxSteps may be at most ${maxSteps} (limit maxSteps). Lower it.`));
   }
   const plan = planGraph(graph, withRecursion(graph, options), report);
+  options.onPlanned?.(plan);
   checkStructure(plan, report);
   checkOutcomes(plan, report);
   checkDataFlow(plan, report);

@@ -62,6 +62,12 @@ async function populated() {
     "graphs.getVersion": { roles: GRAPH_READERS, id: "gated" },
     "graphs.validate": { roles: "admin designer", body: GATED },
     "graphs.publish": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.analyze": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.compare": { roles: "admin designer auditor", body: { graph: GATED, version: 1 } },
+    "graphs.archive": { roles: "admin designer", id: "north-wait" },
+    "graphs.unarchive": { roles: "admin designer", id: "north-wait" },
+    catalog: { roles: "admin designer operator auditor" },
+    "examples.list": { roles: "admin designer" },
     "drafts.list": { roles: "admin designer auditor" },
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
@@ -227,7 +233,7 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^(me|catalog)$|\.(list|analyze|validate|publish|signOut)$|^users\.create$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -1,18 +1,25 @@
 import { z } from "zod";
-import type { Api } from "../../../schemas/api.ts";
-import type { Graph, GraphVersion, Published, VersionSummary } from "../../../schemas/graph.ts";
+import type { Api, DesignApi } from "../../../schemas/api.ts";
+import {
+  type Graph,
+  type GraphVersion,
+  graphQuerySchema,
+  type Published,
+  type VersionSummary,
+} from "../../../schemas/graph.ts";
 import { jsonProblem } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import { demand } from "../actor.ts";
+import { archivedAt } from "../archive.ts";
 import { adminEntry, rowName } from "../audit/seal.ts";
 import { digestOf } from "../digest.ts";
 import type { VersionRecord } from "../ports/records.ts";
-import type { Change } from "../ports/store.ts";
+import type { Change, Slice } from "../ports/store.ts";
 import { invalidGraph } from "../programs.ts";
 import { accept, acceptId, type Door, numberCursor, paged, timestamp, untilCommitted } from "./door.ts";
 
-export function graphsApi(door: Door): Api["graphs"] {
+export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
   const { actor, store, programs } = door;
   const { tenant } = actor;
   const mayRead = (): void => demand(actor, "read graphs", "designer", "operator", "requester", "auditor");
@@ -28,18 +35,19 @@ export function graphsApi(door: Door): Api["graphs"] {
     },
     async list(query = {}) {
       mayRead();
-      const page = accept(door, pageQuerySchema, query, "query");
+      const { includeArchived = false, ...page } = accept(door, graphQuerySchema, query, "query");
       return paged(
         page,
-        (slice) => store.listGraphs(tenant, slice),
+        (slice) => listGraphs(door, slice, includeArchived),
         ({ id }) => id,
-        summaryOf,
+        (summary) => summary,
       );
     },
     async get(id, version) {
       mayRead();
       const number = parseOrRefuse(z.number().int().optional(), version, "version");
-      return versionView(await programs.version(tenant, acceptId(id, "graph id"), number));
+      const record = await programs.version(tenant, acceptId(id, "graph id"), number);
+      return { ...versionView(record), ...(await withArchiving(door, record)) };
     },
     async versions(id, query = {}) {
       mayRead();
@@ -103,6 +111,24 @@ export async function keepForTrial(door: Door, raw: unknown): Promise<{ id: stri
   // A conflict means that it is already there.
   await store.commit({ versions: [{ ...kept, publishedBy: actor.user, publishedAt: timestamp(door) }] });
   return kept;
+}
+
+/** Reads on past archived graphs until the slice is full. */
+async function listGraphs(door: Door, slice: Slice, includeArchived: boolean): Promise<VersionSummary[]> {
+  const found: VersionSummary[] = [];
+  for (let { after } = slice; found.length < slice.limit; ) {
+    const batch = await door.store.listGraphs(door.actor.tenant, { ...slice, after });
+    const summaries = await Promise.all(batch.map((summary) => withArchiving(door, summary)));
+    found.push(...summaries.filter((summary) => includeArchived || !summary.archivedAt));
+    if (batch.length < slice.limit) break;
+    after = batch.at(-1)?.id;
+  }
+  return found;
+}
+
+async function withArchiving({ store, actor }: Door, summary: VersionSummary): Promise<VersionSummary> {
+  const at = await archivedAt(store, actor.tenant, summary.id);
+  return { ...summaryOf(summary), ...(at && { archivedAt: at }) };
 }
 
 function contentOf({ layout: _layout, $schema: _schema, ...content }: Graph): Graph {

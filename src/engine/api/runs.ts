@@ -14,6 +14,7 @@ import {
   startRunSchema,
 } from "../../../schemas/run.ts";
 import { audienceNames, demand, holds, ownName } from "../actor.ts";
+import { refuseIfArchived } from "../archive.ts";
 import { digestOf } from "../digest.ts";
 import { delegatorsOf } from "../people/delegations.ts";
 import type { RequestRecord, RunRecord } from "../ports/records.ts";
@@ -135,6 +136,7 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
   const graphVersion = start.version ?? current;
   if (!(once && (await store.getReceipt(tenant, once.key)))) {
     if (graphVersion !== current) demand(actor, "start any but the current version", "operator");
+    await refuseIfArchived(store, tenant, graphId);
     await programs.checkStartable(tenant, graphId, graphVersion);
   }
   const requesterManager = (await store.getUser(tenant, actor.user))?.manager ?? undefined;

@@ -43,6 +43,20 @@ export async function membersOf(
   return [...new Set(lists.flat().map(({ value }) => String(value.user)))].slice(0, limit);
 }
 
+/** Up to `limit` roles that someone holds. It reads one holder of each, however many there are. */
+export async function heldRoles(store: Store, tenant: string, limit: number): Promise<string[]> {
+  const roles: string[] = [];
+  for (let after: string | undefined; roles.length < limit; ) {
+    const [holder] = await store.listItems(tenant, HOLDER, { after, limit: 1 });
+    if (!holder) break;
+    const quotedRole = holder.id.slice(0, -String(holder.value.user).length);
+    roles.push(JSON.parse(quotedRole));
+    // The character after the closing quote, so that the role's other holders are passed over.
+    after = `${quotedRole.slice(0, -1)}#`;
+  }
+  return roles;
+}
+
 function holdings({ tenant, id: user, roles, disabled }: UserRecord): Item[] {
   return (disabled ? [] : roles).map((role) => ({
     tenant,

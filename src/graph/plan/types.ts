@@ -55,6 +55,8 @@ export interface PlanOptions {
   childGraph?(reference: GraphReference): ChildInterface | "unavailable" | "invalid" | undefined;
   /** The agent profiles that there are. Left out, there is no telling from here. */
   profiles?: Record<string, ProfileSettings>;
+  /** Is shown the plan before it is checked, and so even if the graph has errors. */
+  onPlanned?(plan: Plan): void;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;

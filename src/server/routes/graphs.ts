@@ -1,5 +1,11 @@
 import { validationSchema } from "../../../schemas/diagnostic.ts";
-import { graphSchema, graphVersionSchema, publishedSchema, versionSummarySchema } from "../../../schemas/graph.ts";
+import {
+  graphQuerySchema,
+  graphSchema,
+  graphVersionSchema,
+  publishedSchema,
+  versionSummarySchema,
+} from "../../../schemas/graph.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
 import { wholeNumber } from "../query.ts";
 import { type Route, route } from "../route.ts";
@@ -30,7 +36,7 @@ export const graphRoutes: Route[] = [
     summary: "List the current version of each graph",
     method: "GET",
     path: "/v1/graphs",
-    query: pageQuerySchema,
+    query: graphQuerySchema,
     result: pageSchema(versionSummarySchema),
     call: (api, { query }) => api.graphs.list(query),
   }),

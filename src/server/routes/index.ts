@@ -2,13 +2,14 @@ import type { Route } from "../route.ts";
 import { memoryRoutes, profileRoutes } from "./agents.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
+import { designRoutes } from "./design.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
-import { replayRoutes } from "./replay.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { repairRoutes } from "./repair.ts";
+import { replayRoutes } from "./replay.ts";
 import { runRoutes } from "./runs.ts";
 import { sessionRoutes } from "./sessions.ts";
 import { userRoutes } from "./users.ts";
@@ -17,6 +18,7 @@ import { userRoutes } from "./users.ts";
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
+  ...designRoutes,
   ...runRoutes,
   ...replayRoutes,
   ...approvalRoutes,
