@@ -5,11 +5,14 @@ import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
+import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
-import type { ModelPrompt, RunStep, SnapshotQuery } from "./replay.ts";
+import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
+import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
+import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -31,6 +34,18 @@ export interface WatchOptions {
   signal?: AbortSignal;
 }
 
+export interface RepairApi {
+  /** A new run from a step of this one. It inherits no approval, and whoever forks counts as a requester. */
+  fork(id: string, fork: ForkRun, options?: WaitOptions): Promise<Run>;
+  /** Changes the state of a paused or failed run. Whoever does counts as a requester. */
+  correct(id: string, correction: CorrectRun): Promise<Run>;
+  /** With `dryRun`, gives the run as it would be and changes nothing. */
+  migrate(id: string, migration: MigrateRun): Promise<Run>;
+  migrateMany(migration: MigrateRuns): Promise<MigratedRuns>;
+  /** Starts a trial. Its owner answers its requests, in place of both its approvers and its sensitive tools. */
+  try(trial: TryGraph, options?: WaitOptions): Promise<Run>;
+}
+
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
 export interface Api {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
@@ -50,15 +65,15 @@ export interface Api {
     list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
     delete(id: string): Promise<void>;
   };
-  runs: {
+  runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;
     get(id: string, options?: WaitOptions): Promise<Run>;
     /** Newest first. */
     list(query?: RunQuery): Promise<Page<RunSummary>>;
     /** The persisted XState snapshot, now or as a step left it. */
-    snapshot(id: string, query?: SnapshotQuery): Promise<JsonObject>;
-    /** The version that the run follows. Whoever may read the run may read this. */
-    graph(id: string): Promise<GraphVersion>;
+    snapshot(id: string, query?: StepQuery): Promise<JsonObject>;
+    /** The version that the run follows, or followed at a step. Whoever may read the run may read this. */
+    graph(id: string, query?: StepQuery): Promise<GraphVersion>;
     /** Oldest first. The cursor is the number of the last step already seen. */
     steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
     /** All that a model was sent, by the `seq` of the call's `llm_called` event. */
@@ -113,6 +128,21 @@ export interface Api {
     get(namespace: string, key: string): Promise<MemoryEntry>;
     list(namespace: string, query?: PageQuery): Promise<Page<MemoryEntry>>;
     delete(namespace: string, key: string): Promise<void>;
+  };
+  sessions: {
+    /** A link that signs a browser in as a user, once. */
+    createLink(link: CreateLoginLink): Promise<LoginLink>;
+    /** Ends the session that makes this call. With any other credential there is none to end. */
+    signOut(): Promise<SignedOut>;
+    /** Ends all of a user's sessions and unused links. */
+    revoke(user: string): Promise<SignedOut>;
+  };
+  notifications: {
+    /** Those that have failed for good, oldest first. */
+    list(query?: PageQuery): Promise<Page<FailedNotification>>;
+    /** Puts one back in the outbox, with the same id. */
+    retry(id: string): Promise<void>;
+    dismiss(id: string): Promise<void>;
   };
   users: {
     create(user: CreateUser): Promise<User>;

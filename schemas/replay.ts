@@ -22,11 +22,11 @@ export const runStepSchema = z.object({
 });
 export type RunStep = z.infer<typeof runStepSchema>;
 
-export const snapshotQuerySchema = z.strictObject({
+export const stepQuerySchema = z.strictObject({
   /** The latest unless given. */
   step: z.number().int().positive().optional(),
 });
-export type SnapshotQuery = z.infer<typeof snapshotQuerySchema>;
+export type StepQuery = z.infer<typeof stepQuerySchema>;
 
 export const modelPromptSchema = z.object({
   nodeId: z.string(),

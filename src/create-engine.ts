@@ -12,6 +12,8 @@ import { assembleEngine } from "./engine/engine.ts";
 import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
 import { buildModels } from "./models/build.ts";
+import { buildChannels } from "./notify/build.ts";
+import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
@@ -35,6 +37,8 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
+  const provider = buildIdentityProvider(config, clock, logger);
+  const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
@@ -49,7 +53,10 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     models,
     webhooks,
     schedules,
+    channels,
     auditKeys,
+    publicUrl: config.publicUrl,
+    signIn: { provider, sessionLifetimeMs: durationMs(config.sessionLifetime) },
     limits: config.limits,
     clock,
     logger,

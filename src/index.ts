@@ -7,18 +7,30 @@ export { CountersignError, type ErrorCode } from "../schemas/errors.ts";
 export type { Draft, Graph, GraphEdge, GraphNode, GraphVersion, Published, StateField } from "../schemas/graph.ts";
 export type { Json, JsonObject, JsonSchema } from "../schemas/json.ts";
 export type { Limits } from "../schemas/limits.ts";
+export type { FailedNotification, Notice, NoticeEvent } from "../schemas/notification.ts";
 export type { Page } from "../schemas/page.ts";
 export type { ApiKey, Principal, User } from "../schemas/principal.ts";
 export type { Run, RunStatus, RunSummary, StartRun, TraceEvent, UnknownCall } from "../schemas/run.ts";
+export type { LoginLink } from "../schemas/session.ts";
 export { createClient } from "./client/index.ts";
 export { type CheckConfig, compileGraph, validateGraph } from "./config/check-graph.ts";
 export { defineConfig, defineTool } from "./config/define.ts";
-export type { Config, ModelConfig, ScheduleConfig, ToolConfig, WebhookConfig } from "./config/types.ts";
+export type {
+  ChannelConfig,
+  Config,
+  ModelConfig,
+  OidcConfig,
+  ScheduleConfig,
+  ToolConfig,
+  WebhookConfig,
+} from "./config/types.ts";
 export { createEngine } from "./create-engine.ts";
+export type { AuditFilter, AuditRecord } from "./engine/audit/export.ts";
 export type { ToolContext } from "./engine/ports/calls.ts";
 export type { Clock } from "./engine/ports/clock.ts";
 export type { Logger } from "./engine/ports/logger.ts";
 export type { Delivery, Reply } from "./engine/ports/triggers.ts";
+export type { NewSession, SignIn } from "./engine/sign-in/types.ts";
 export type { AuditReport, Engine, Received, WorkerMode } from "./engine/types.ts";
 export { createApp } from "./server/app.ts";
 export { type CommandOptions, command } from "./tools/command.ts";

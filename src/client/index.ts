@@ -9,6 +9,7 @@ export type { ApprovalRequest, Decide, Decision } from "../../schemas/approval.t
 export type { Diagnostic } from "../../schemas/diagnostic.ts";
 export { CountersignError, type ErrorCode } from "../../schemas/errors.ts";
 export type { Graph } from "../../schemas/graph.ts";
+export type { FailedNotification, Notice } from "../../schemas/notification.ts";
 export type { Page } from "../../schemas/page.ts";
 export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
 export { snapshotAfter } from "./snapshot-after.ts";
@@ -61,11 +62,16 @@ export function createClient(clientOptions: ClientOptions): Api {
       get: getRun,
       list: async (query) => send("GET", "/v1/runs", { query }),
       snapshot: async (id, query) => send("GET", path`/v1/runs/${id}/snapshot`, { query }),
-      graph: async (id) => send("GET", path`/v1/runs/${id}/graph`),
+      graph: async (id, query) => send("GET", path`/v1/runs/${id}/graph`, { query }),
       steps: async (id, query) => send("GET", path`/v1/runs/${id}/steps`, { query }),
       prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
       watch: async (id, options) => watchRun(transport, id, options),
+      fork: async (id, body, options) => runCommand(path`/v1/runs/${id}/fork`, { body }, options),
+      correct: async (id, body) => send("POST", path`/v1/runs/${id}/correct`, { body }),
+      migrate: async (id, body) => send("POST", path`/v1/runs/${id}/migrate`, { body }),
+      migrateMany: async (body) => send("POST", "/v1/migrations", { body }),
+      try: async (body, options) => runCommand("/v1/trials", { body }, options),
       cancel: async (id) => send("POST", path`/v1/runs/${id}/cancel`),
       retry: async (id, body, options) => runCommand(path`/v1/runs/${id}/retry`, { body }, options),
       signal: async (id, name, body, options) =>
@@ -120,6 +126,16 @@ export function createClient(clientOptions: ClientOptions): Api {
       get: async (namespace, key) => send("GET", path`/v1/memory/${namespace}/${key}`),
       list: async (namespace, query) => send("GET", path`/v1/memory/${namespace}`, { query }),
       delete: async (namespace, key) => send("DELETE", path`/v1/memory/${namespace}/${key}`),
+    },
+    sessions: {
+      createLink: async (body) => send("POST", "/v1/login-links", { body }),
+      signOut: async () => send("POST", "/v1/sign-out"),
+      revoke: async (user) => send("POST", path`/v1/users/${user}/sign-out`),
+    },
+    notifications: {
+      list: async (query) => send("GET", "/v1/notifications", { query }),
+      retry: async (id) => send("POST", path`/v1/notifications/${id}/retry`),
+      dismiss: async (id) => send("POST", path`/v1/notifications/${id}/dismiss`),
     },
     users: {
       create: async (body) => send("POST", "/v1/users", { body }),

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { ApprovalRuleConfig } from "../../schemas/approval.ts";
+import type { channelConfigSchema } from "../../schemas/channel.ts";
 import type {
   GraphSource,
   HttpConfig,
@@ -11,6 +12,7 @@ import type {
 } from "../../schemas/config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import type { oidcConfigSchema } from "../../schemas/oidc.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
 import type { Clock } from "../engine/ports/clock.ts";
 import type { Logger } from "../engine/ports/logger.ts";
@@ -46,6 +48,8 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
 type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
+export type OidcConfig = z.input<typeof oidcConfigSchema>;
+export type ChannelConfig = z.input<typeof channelConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
@@ -58,6 +62,8 @@ export interface Config {
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
   schedules?: Record<string, ScheduleConfig>;
+  /** Where notifications go. */
+  channels?: Record<string, ChannelConfig>;
   /** Files or folders to publish at start. */
   graphs?: GraphSource[];
   /** The hosts that the built-in `http.request` tool may reach. */
@@ -65,6 +71,12 @@ export interface Config {
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory?: boolean;
   limits?: Partial<Limits>;
+  /** Where people reach the server, with its path prefix if it has one. */
+  publicUrl?: string;
+  /** The identity provider that people sign in with. */
+  oidc?: OidcConfig;
+  /** How long a browser stays signed in. */
+  sessionLifetime?: string;
   /** With a list, the first seals new history and the others still verify old history. */
   auditKey?: Secret | Secret[];
   clock?: Clock;

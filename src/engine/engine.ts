@@ -9,13 +9,20 @@ import { graphsApi, publish } from "./api/graphs.ts";
 import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
+import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { replayApi } from "./api/replay.ts";
+import { repairApi } from "./api/repair.ts";
 import { runsApi } from "./api/runs.ts";
+import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
+import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { openLink } from "./notices/open-link.ts";
+import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
+import { createSignIn } from "./sign-in/sign-in.ts";
 import { receiveEvent } from "./triggers/receive.ts";
 import { Scheduler } from "./triggers/scheduler.ts";
 import type { Engine, EngineParts } from "./types.ts";
@@ -35,7 +42,10 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
     clock,
     logger,
     as: (principal) => apiOf(doorOf(actorOf(principal))),
-    authenticate: (key) => authenticate(core, key),
+    authenticate: (key) =>
+      isAccessToken(key) ? authenticateToken(doorOf, parts.signIn.provider, key) : authenticate(core, key),
+    signIn: createSignIn(core, doorOf, parts.signIn),
+    publicUrl: parts.publicUrl,
 
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);
@@ -58,15 +68,22 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),
     startSchedules: () => scheduler.start(parts.worker === "all" ? parts.schedules : new Map()),
+    exportAudit: (filter) => exportAudit(store, filter),
+    openLink: (token) => openLink(core, (principal) => apiOf(doorOf(actorOf(principal))), token),
 
     async settle() {
       await scheduler.settle();
-      await worker.settle();
+      do await worker.settle();
+      while (await core.courier.settle());
     },
 
     close() {
       closing ??= (async () => {
-        await Promise.all([scheduler.stop(), worker.drain(parts.drainTimeoutMs)]);
+        await Promise.all([
+          scheduler.stop(),
+          worker.drain(parts.drainTimeoutMs),
+          core.courier.drain(parts.drainTimeoutMs),
+        ]);
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));
@@ -83,12 +100,14 @@ function apiOf(door: Door): Api {
     me: async () => ({ user, tenant, roles: [...roles] }),
     graphs: graphsApi(door),
     drafts: draftsApi(door),
-    runs: { ...runsApi(door), ...replayApi(door) },
+    runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
     inbox: inboxApi(door),
     delegations: delegationsApi(door),
     profiles: profilesApi(door),
     memory: memoryApi(door),
+    sessions: sessionsApi(door),
+    notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
   };

@@ -1,11 +1,15 @@
 import type { Api } from "../../schemas/api.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
+import type { AuditFilter, AuditRecord } from "./audit/export.ts";
+import type { OpenedLink } from "./notices/open-link.ts";
 import type { Model, Tool } from "./ports/calls.ts";
+import type { Channel } from "./ports/channel.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
 import type { Store } from "./ports/store.ts";
 import type { Delivery, Reply, Schedule, Webhook } from "./ports/triggers.ts";
+import type { SignIn, SignInParts } from "./sign-in/types.ts";
 
 /** What became of a delivery. */
 export interface Received {
@@ -27,8 +31,11 @@ export interface EngineParts {
   models: Model[];
   webhooks: ReadonlyMap<string, Webhook>;
   schedules: ReadonlyMap<string, Schedule>;
+  channels: ReadonlyMap<string, Channel>;
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
+  publicUrl: string | undefined;
+  signIn: SignInParts;
   limits: Limits;
   clock: Clock;
   logger: Logger;
@@ -48,7 +55,7 @@ export interface AuditReport {
 export interface Engine {
   /** The only door to graphs, runs and requests. The roles are taken as given. */
   as(principal: Principal): Api;
-  /** The principal behind an API key. Refuses with `unauthenticated`. */
+  /** The principal behind an API key or an access token. Refuses with `unauthenticated`. */
   authenticate(key: string): Promise<Principal & { credential: string }>;
   /** Does what a signed delivery asks for. `onVerified` may throw to refuse it, as a rate limit does. */
   receive(webhook: string, delivery: Delivery, onVerified?: () => void): Promise<Received>;
@@ -56,10 +63,17 @@ export interface Engine {
   publishConfigured(tenant: string, source: string, graph: unknown): Promise<void>;
   /** Checks the history of every tenant. It is for whoever holds the database, so it takes no principal. */
   verifyAudit(options?: { expect?: string }): Promise<AuditReport>;
-  /** Works every schedule and effect that is due by the clock, and resolves once no call is left in flight in this process. */
+  /** The history of every tenant, or of one. Like `verifyAudit`, it is for whoever holds the database. */
+  exportAudit(filter?: AuditFilter): AsyncIterable<AuditRecord>;
+  /** The person and the request that the token of a mail's link stands for. It changes nothing. */
+  openLink(token: string): Promise<OpenedLink>;
+  /** Works every schedule and effect that is due by the clock, and resolves once no call or notification is left in flight in this process. */
   settle(): Promise<void>;
   /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */
   close(): Promise<void>;
+  readonly signIn: SignIn;
+  /** The config's, without a closing slash. */
+  readonly publicUrl: string | undefined;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly logger: Logger;

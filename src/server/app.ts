@@ -1,14 +1,17 @@
 import { type Context, Hono } from "hono";
 import { matchedRoutes } from "hono/route";
 import { CountersignError } from "../../schemas/errors.ts";
+import { LINK_PATH } from "../../schemas/notification.ts";
 import type { Engine } from "../engine/types.ts";
 import { consoleEndpoints } from "./console.ts";
 import { guard, type Handler } from "./guard.ts";
+import { serveLinkPage } from "./link-page/serve.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
 import { ROUTES } from "./routes/index.ts";
 import { serveRoute } from "./serve-route.ts";
 import { serveWebhook } from "./serve-webhook.ts";
+import { signInEndpoints } from "./sign-in/endpoints.ts";
 
 export interface AppOptions {
   /** Abort it when the server stops: waits answer at once, and event streams end. */
@@ -27,6 +30,8 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
   const endpoints: Endpoint[] = [
     ...ROUTES.map((route): Endpoint => [route.method, route.path, serveRoute(route, serving)]),
     ["POST", "/hooks/{name}", serveWebhook(serving)],
+    ...signInEndpoints(engine),
+    ...["GET", "POST"].map((method): Endpoint => [method, `${LINK_PATH}{token}`, serveLinkPage(serving)]),
     ["GET", "/healthz", (c) => json(c, { ok: true })],
     ["GET", "/openapi.json", serveOpenApi],
     ...consoleEndpoints(engine),

@@ -86,7 +86,7 @@ test("a delegate has the delegator's requests for as long as the delegation last
   const [request, dan] = [await ask("A"), as("dan")];
   const delegation = await admin.delegations.create({ from: "mia", to: "dan", end: "2099-01-01T00:00Z" });
   expect(await orders(dan)).toEqual(["A"]);
-  await dan.approvals.claim(request.id).catch(() => {});
+  await dan.approvals.claim(request.id);
   await admin.delegations.revoke(delegation.id);
   expect(await orders(dan)).toEqual([]);
 });
@@ -139,4 +139,14 @@ test("a held answer ends with its signal, and when the engine closes", async () 
   expect(await aborted).toEqual(before);
   await engine.close();
   expect(await closed).toEqual(before);
+});
+
+test("a trial is in nobody's inbox, and only its owner is offered its decisions", async () => {
+  const { orders, manager, admin, as, pending } = await setUp();
+  const designer = as("dee", "designer");
+  const [{ id }] = await pending(await designer.runs.try({ graph: refundGraph(), input: { orderId: "A", amount: 250 } }));
+
+  expect([await orders(manager), await orders(admin, { box: "all" })]).toEqual([[], []]);
+  expect((await designer.approvals.review(id)).refusals.approve).toBeNull();
+  expect((await as("otto", "operator", "manager").approvals.review(id)).refusals.approve.code).toBe("not_eligible");
 });

@@ -4,7 +4,7 @@ import type { Review } from "../../../schemas/inbox.ts";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
 import { useQuery } from "../state/use-query.ts";
-import { StatusBadge } from "../ui/badge.tsx";
+import { Badge, StatusBadge } from "../ui/badge.tsx";
 import { Button } from "../ui/button.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Card } from "../ui/page.tsx";
@@ -56,6 +56,7 @@ function Request({ review, reload, takesFocus, isBrief, onDecided }: RequestProp
       <header className="stack tight">
         <div className="row">
           <StatusBadge status={status} />
+{request.trial && <Badge>Trial</Badge>}
           {isPending && expiresAt && <Deadline at={expiresAt} />}
         </div>
         <h2 ref={heading} tabIndex={-1} className="title">

@@ -15,6 +15,7 @@ import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
+import { playedApprover } from "../step/trial.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
 import { reviewApi } from "./review.ts";
 import { addressOf, audienceOfActor, findRun, requestsVisibleTo } from "./runs.ts";
@@ -27,12 +28,12 @@ export function approvalsApi(door: Door): Api["approvals"] {
     if (!record) throw new CountersignError("not_found", `There is no request "${id}".`);
     return record;
   };
-  const get = async (id: string): Promise<ApprovalRequest> => {
+  const read = async (id: string): Promise<RequestRecord> => {
     const record = await find(id);
     if (!(await requestsVisibleTo(door))(record)) {
       demand(actor, "read requests that are addressed to others", "operator", "auditor");
     }
-    return record.request;
+    return record;
   };
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
     const { id } = record.request;
@@ -41,6 +42,12 @@ export function approvalsApi(door: Door): Api["approvals"] {
   };
   /** The step has the last word on a pending request. A closed one never opens again, so it is answered here. */
   const voterFor = async ({ request }: RequestRecord): Promise<Actor & Voter> => {
+    if (request.trial) {
+      if (request.requester !== actor.user)
+        throw new CountersignError("not_eligible", "Only its owner decides in a trial.");
+      if (request.status === "pending") return playedApprover(request, actor);
+      throw new CountersignError("already_decided", `This request is already ${request.status}.`);
+    }
     const delegators = await delegatorsOf(door, actor);
     if (request.status === "pending") return { ...actor, delegators };
     if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {
@@ -70,8 +77,8 @@ export function approvalsApi(door: Door): Api["approvals"] {
         ({ request }) => request,
       );
     },
-    get,
-    ...reviewApi(door, get),
+    get: async (id) => (await read(id)).request,
+    ...reviewApi(door, { read, voterFor }),
     async decide(id, given, givenOptions) {
       const record = await find(id);
       const options = acceptOptions(givenOptions);

@@ -4,7 +4,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
-import { type Edit, type ModelPrompt, type RunStep, snapshotQuerySchema } from "../../../schemas/replay.ts";
+import { type Edit, type ModelPrompt, type RunStep, stepQuerySchema } from "../../../schemas/replay.ts";
 import type { ModelTask } from "../../nodes/activity.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { RunRecord } from "../ports/records.ts";
@@ -29,9 +29,11 @@ export type ReplayApi = Pick<Api["runs"], "graph" | "steps" | "snapshot" | "prom
 export function replayApi(door: Door): ReplayApi {
   const { store, programs } = door;
   return {
-    async graph(id) {
-      const { tenant, graphId, graphVersion } = await readableRun(door, id);
-      return versionView(await programs.version(tenant, graphId, graphVersion));
+    async graph(id, query = {}) {
+      const record = await readableRun(door, id);
+      const { step } = accept(door, stepQuerySchema, query, "query");
+      const version = step ? (await documentAt(door, record, step)).version : record.graphVersion;
+      return versionView(await programs.version(record.tenant, record.graphId, version));
     },
     async steps(id, query = {}) {
       const record = await readableRun(door, id);
@@ -50,7 +52,7 @@ export function replayApi(door: Door): ReplayApi {
     },
     async snapshot(id, query = {}) {
       const record = await readableRun(door, id);
-      const { step } = accept(door, snapshotQuerySchema, query, "query");
+      const { step } = accept(door, stepQuerySchema, query, "query");
       const document = step ? await documentAt(door, record, step) : (await door.documents.complete(record)).document;
       return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
     },
@@ -69,7 +71,7 @@ function snapshotEdits(edits: Edit[]): Edit[] {
 }
 
 /** A run's document as one of its steps left it. */
-export async function documentAt({ store }: Door, record: RunRecord, step: number): Promise<RunDocument> {
+async function documentAt({ store }: Door, record: RunRecord, step: number): Promise<RunDocument> {
   if (step > record.step) {
     throw new CountersignError("not_found", `The run ${record.id} has no step ${step}. Its latest is ${record.step}.`);
   }

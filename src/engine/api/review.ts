@@ -3,7 +3,7 @@ import type { ApprovalRequest, Decide } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { previewEditsSchema, type Review } from "../../../schemas/inbox.ts";
 import { type Actor, demand } from "../actor.ts";
-import { delegatorsOf } from "../people/delegations.ts";
+import type { RequestRecord } from "../ports/records.ts";
 import { rehearsalsOf } from "../runs/rehearsal.ts";
 import { claim, release } from "../step/assignment.ts";
 import { decide } from "../step/decide.ts";
@@ -17,54 +17,61 @@ type Refusal = Review["refusals"]["approve"];
 /** Stands for whatever the caller will write, where a gate needs a comment. */
 const COMMENT = "A comment.";
 
+interface Access {
+  /** Refuses a caller who may not see the request. */
+  read(id: string): Promise<RequestRecord>;
+  /** As whom the caller would decide it. */
+  voterFor(record: RequestRecord): Promise<Actor & Voter>;
+}
+
 /** Answers "what if" by running the real commands on a copy of the run, so it cannot disagree with them. */
-export function reviewApi(
-  door: Door,
-  read: (id: string) => Promise<ApprovalRequest>,
-): Pick<Api["approvals"], "review" | "preview"> {
+export function reviewApi(door: Door, { read, voterFor }: Access): Pick<Api["approvals"], "review" | "preview"> {
   const { actor } = door;
-  const prepare = async (id: string): Promise<{ by: Actor & Voter; copy: () => WorkingRun }> => {
-    const run = await door.documents.complete(await findRun(door, (await read(id)).runId));
-    return { by: { ...actor, delegators: await delegatorsOf(door, actor) }, copy: await rehearsalsOf(door, run) };
+  const prepare = async (id: string): Promise<{ record: RequestRecord; copy: () => WorkingRun }> => {
+    const stored = await read(id);
+    const copy = await rehearsalsOf(door, await door.documents.complete(await findRun(door, stored.request.runId)));
+    // The run may have moved on since the request was read, and the two must be of one step.
+    const open = copy().all("request").find(([, { request }]) => request.id === id);
+    return { record: open ? { ...stored, request: structuredClone(open[1].request) } : await read(id), copy };
   };
   return {
     async review(id) {
-      const { by, copy } = await prepare(id);
-      // From the same step as the refusals, if it was still open then.
-      const open = copy()
-        .all("request")
-        .find(([, { request }]) => request.id === id);
-      const request = open ? structuredClone(open[1].request) : await read(id);
-      const deciding = (decision: Decide["decision"]): Refusal =>
-        refusalOf(() => decide(copy(), id, by, { decision, digest: request.digest, comment: COMMENT }));
+      const { record, copy } = await prepare(id);
+      const { request } = record;
+      const voting = (act: (by: Actor & Voter) => void): Promise<Refusal> => refusalOf(async () => act(await voterFor(record)));
+      let onBehalfOf: string | null = null;
+      const deciding = (decision: Decide["decision"]): Promise<Refusal> =>
+        voting((by) => {
+          decide(copy(), id, by, { decision, digest: request.digest, comment: COMMENT });
+          onBehalfOf = voteOf(request, by).onBehalfOf?.user ?? null;
+        });
       const refusals = {
-        approve: deciding("approve"),
-        reject: deciding("reject"),
-        respond: deciding("respond"),
-        claim: refusalOf(() => claim(copy(), id, by)),
-        release: refusalOf(() => release(copy(), id, actor)),
-        reassign: refusalOf(() => {
+        approve: await deciding("approve"),
+        reject: await deciding("reject"),
+        respond: await deciding("respond"),
+        claim: await voting((by) => claim(copy(), id, by)),
+        release: await refusalOf(() => release(copy(), id, actor)),
+        reassign: await refusalOf(() => {
           demand(actor, "reassign requests", "operator");
           pendingRequest(copy(), id);
         }),
       };
-      const mayVote = !(refusals.approve && refusals.reject && refusals.respond);
-      return { request, refusals, onBehalfOf: (mayVote ? voteOf(request, by).onBehalfOf?.user : null) ?? null };
+      return { request, refusals, onBehalfOf };
     },
     async preview(id, given) {
-      const { by, copy } = await prepare(id);
+      const { record, copy } = await prepare(id);
       const run = copy();
       const { edits, digest } = accept(door, previewEditsSchema, given, "preview");
-      decide(run, id, by, { decision: "approve", edits, digest, comment: COMMENT });
+      decide(run, id, await voterFor(record), { decision: "approve", edits, digest, comment: COMMENT });
       const { title, description, calls, stages } = run.requests.get(id) as ApprovalRequest;
       return structuredClone({ title, description, calls, stages });
     },
   };
 }
 
-function refusalOf(act: () => void): Refusal {
+async function refusalOf(act: () => unknown): Promise<Refusal> {
   try {
-    act();
+    await act();
     return null;
   } catch (error) {
     if (error instanceof CountersignError) return { code: error.code, message: error.message };

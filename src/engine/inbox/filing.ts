@@ -23,6 +23,8 @@ export function filingOf({ tenant, request }: RequestRecord): Filing {
   const at = (rankMs: number, queues: string[]): Filing["places"] =>
     [...new Set(queues)].map((queue) => ({ queue, rank: `${String(rankMs).padStart(16, "0")} ${id}` }));
   const filing = { tenant, requestId: id, text: searchedText(request) };
+  // A trial asks nobody. Its owner answers from the run.
+  if (request.trial) return { ...filing, places: [], except: [] };
   if (closedAt !== null) {
     return { ...filing, places: at(END_OF_TIME_MS - doneAt, [...voters, ...addressed].map(doneQueue)), except: [] };
   }

@@ -1,11 +1,12 @@
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
+import { parcelsOf } from "../notices/derive.ts";
 import type { Command } from "../step/command.ts";
+import type { RunState } from "../step/document.ts";
 import { Batch, type Committed } from "./batch.ts";
 import { claimKey } from "./business-key.ts";
 import { cascade, type Slots } from "./cascade.ts";
-import type { LoadedRun } from "./documents.ts";
 import { takeThread } from "./threads.ts";
 
 export interface Address {
@@ -21,7 +22,7 @@ export interface Once {
 }
 
 export interface Outcome {
-  run: LoadedRun;
+  run: RunState;
   requests: ApprovalRequest[];
 }
 
@@ -107,7 +108,7 @@ export class Executor {
   }
 
   async #commit(batch: Batch): Promise<boolean> {
-    const { store, documents, hub } = this.#core;
+    const { store, documents, hub, courier } = this.#core;
     let finished: ReturnType<Batch["finish"]>;
     try {
       finished = batch.finish();
@@ -118,6 +119,7 @@ export class Executor {
     if (!finished) return true;
     for (const run of finished.committed.runs) documents.remember(run);
     this.#dispatcher.committed(finished.committed);
+    courier.committed(finished.committed.notices);
     for (const { record } of finished.committed.runs) hub.publish(record.id);
     return true;
   }
@@ -146,7 +148,11 @@ export class Executor {
     const claim = scope && (await claimKey(this.#core.store, scope, runId));
     const thread = await takeThread(this.#core, batch, { runId, command }, tenant);
     const steps = await cascade(this.#core, batch, this.#dispatcher, tenant, { runId, command: thread.command });
-    for (const stepped of steps) batch.add(stepped);
+    if (command.type === "migrate" && command.dryRun) {
+      for (const { sent } of steps) this.#dispatcher.reserve(-sent.length);
+      return { run: steps.findLast(({ record }) => record.id === runId) as RunState, requests: [] };
+    }
+    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped)));
     batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });

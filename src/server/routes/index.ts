@@ -7,10 +7,13 @@ import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
 import { replayRoutes } from "./replay.ts";
+import { notificationRoutes } from "./notifications.ts";
+import { repairRoutes } from "./repair.ts";
 import { runRoutes } from "./runs.ts";
+import { sessionRoutes } from "./sessions.ts";
 import { userRoutes } from "./users.ts";
 
-/** Every route that takes an API key. */
+/** Every route that takes a credential. */
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
@@ -18,9 +21,12 @@ export const ROUTES: Route[] = [
   ...replayRoutes,
   ...approvalRoutes,
   ...inboxRoutes,
+  ...repairRoutes,
   ...delegationRoutes,
   ...profileRoutes,
   ...memoryRoutes,
+  ...sessionRoutes,
+  ...notificationRoutes,
   ...userRoutes,
   ...keyRoutes,
 ];
