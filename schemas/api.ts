@@ -9,8 +9,8 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
-import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
+import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 

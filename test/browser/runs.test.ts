@@ -7,7 +7,8 @@ import {
   lineGraph,
   mapGraph,
   node,
-  recordingTool, refundGraph,
+  recordingTool,
+  refundGraph,
   refundTool,
 } from "../support/graphs.ts";
 import { button, expectSound, heading, link, region, shows, startConsole } from "./support.ts";

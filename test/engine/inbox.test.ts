@@ -144,7 +144,9 @@ test("a held answer ends with its signal, and when the engine closes", async () 
 test("a trial is in nobody's inbox, and only its owner is offered its decisions", async () => {
   const { orders, manager, admin, as, pending } = await setUp();
   const designer = as("dee", "designer");
-  const [{ id }] = await pending(await designer.runs.try({ graph: refundGraph(), input: { orderId: "A", amount: 250 } }));
+  const [{ id }] = await pending(
+    await designer.runs.try({ graph: refundGraph(), input: { orderId: "A", amount: 250 } }),
+  );
 
   expect([await orders(manager), await orders(admin, { box: "all" })]).toEqual([[], []]);
   expect((await designer.approvals.review(id)).refusals.approve).toBeNull();

@@ -31,7 +31,10 @@ test("an approver reads the run's own version and its steps, but never the calle
 
   expect(await app.manager.runs.graph(id)).toEqual(await app.admin.graphs.get("refund", 1));
   await app.admin.runs.migrate(id, { version: 2 });
-  expect([await app.manager.runs.graph(id, { step: 1 }), await app.manager.runs.graph(id)]).toMatchObject([{ version: 1 }, { version: 2 }]);
+  expect([await app.manager.runs.graph(id, { step: 1 }), await app.manager.runs.graph(id)]).toMatchObject([
+    { version: 1 },
+    { version: 2 },
+  ]);
   expect(JSON.stringify(await app.manager.runs.steps(id))).not.toContain("hush");
   const { runs } = app.as("fay", "finance", "requester");
   for (const read of [runs.graph(id), runs.steps(id), runs.snapshot(id, { step: 1 }), runs.prompt(id, 1)].map(

@@ -1,4 +1,3 @@
-import { startModelServer } from "../support/model-server.ts";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect, test } from "vitest";
@@ -6,6 +5,7 @@ import { createApp } from "../../src/index.ts";
 import { ROUTES } from "../../src/server/routes/index.ts";
 import { openBrowser } from "../support/browser.ts";
 import { chain, node } from "../support/graphs.ts";
+import { startModelServer } from "../support/model-server.ts";
 import { refusingChannels } from "../support/notices.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
@@ -132,7 +132,11 @@ async function populated() {
       name,
       described,
       roles: roles.split(" "),
-      path: pattern.replace("{id}", id).replace("{n}", "1").replace("{seq}", String(prompt.seq)).replace("{name}", "go"),
+      path: pattern
+        .replace("{id}", id)
+        .replace("{n}", "1")
+        .replace("{seq}", String(prompt.seq))
+        .replace("{name}", "go"),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
     };

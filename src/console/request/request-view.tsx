@@ -56,7 +56,7 @@ function Request({ review, reload, takesFocus, isBrief, onDecided }: RequestProp
       <header className="stack tight">
         <div className="row">
           <StatusBadge status={status} />
-{request.trial && <Badge>Trial</Badge>}
+          {request.trial && <Badge>Trial</Badge>}
           {isPending && expiresAt && <Deadline at={expiresAt} />}
         </div>
         <h2 ref={heading} tabIndex={-1} className="title">

@@ -18,7 +18,9 @@ export function marksOf(graph: Graph, frame: Frame, step: number): Marks {
   const active = frame.snapshot.status === "active" ? contextPart(frame, "active") : {};
   const containers = new Set(graph.nodes.map(({ parent }) => parent));
   // A fork or a migration begins in the middle, with no event for the nodes that it stands at.
-  const standing = graph.nodes.filter(({ id }) => Object.hasOwn(active, stateKey(id))).map(({ id }) => [id, "waiting"] as const);
+  const standing = graph.nodes
+    .filter(({ id }) => Object.hasOwn(active, stateKey(id)))
+    .map(({ id }) => [id, "waiting"] as const);
   const nodes = [...new Map<string, NodeStatus>([...standing, ...frame.nodes])].map(([id, status]): [string, Mark] => {
     if (status === "done" || status === "failed") return [id, MARKS[status]];
     // No event says that a node was left because its container was, or because the run ended.

@@ -1,11 +1,11 @@
-import { api } from "../state/api.ts";
-import { useQuery } from "../state/use-query.ts";
 import { type ReactNode, useMemo } from "react";
 import type { Graph } from "../../../schemas/graph.ts";
 import type { Run } from "../../../schemas/run.ts";
 import { namesIn } from "../diagram/captions.ts";
 import Diagram from "../diagram/diagram.tsx";
+import { api } from "../state/api.ts";
 import { hrefWith, oneOf, setQuery, useRoute } from "../state/route.ts";
+import { useQuery } from "../state/use-query.ts";
 import { Tabs } from "../ui/tabs.tsx";
 import { ChildRuns } from "./child-runs.tsx";
 import { marksOf } from "./marks.ts";
@@ -28,7 +28,9 @@ export function Replay({ graph: latest, run, live }: { graph: Graph; run: Run; l
   const { step } = playhead;
   const frame = useMemo(() => history.frameAt(step), [history, step]);
   const isEarlier = frame.version !== run.graphVersion;
-  const earlier = useQuery([run.id, frame.version, isEarlier], async () => (isEarlier ? api.runs.graph(run.id, { step }) : undefined));
+  const earlier = useQuery([run.id, frame.version, isEarlier], async () =>
+    isEarlier ? api.runs.graph(run.id, { step }) : undefined,
+  );
   const graph = earlier.data?.graph ?? latest;
   const marks = useMemo(() => marksOf(graph, frame, step), [graph, frame, step]);
   const nameOf = useMemo(() => namesIn(graph), [graph]);

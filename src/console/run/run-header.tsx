@@ -20,7 +20,8 @@ export function RunHeader({
   tokens: History["tokens"];
   onChange(): void;
 }): ReactNode {
-  const { id, graphId, graphVersion, status, outcome, requester, createdAt, parentId, parentNodeId, trial, forkOf } = run;
+  const { id, graphId, graphVersion, status, outcome, requester, createdAt, parentId, parentNodeId, trial, forkOf } =
+    run;
   return (
     <header className="page-header">
       <div>
@@ -38,12 +39,18 @@ export function RunHeader({
         <div className="row">
           <h1>{graphId}</h1>
           <StatusBadge status={status} />
-{trial && <Badge>Trial</Badge>}
+          {trial && <Badge>Trial</Badge>}
         </div>
         <p className="muted">
-          {graphVersion > 0 ? `Version ${graphVersion}` : "A draft"}, started by <strong>{requester}</strong>, {formatMoment(createdAt)}.
-          {forkOf && (<> Forked from <a href={hrefOf(["runs", forkOf.runId], { step: forkOf.step })}>another run</a>.</>)}
-{outcome && ` Ended ${outcome}.`}
+          {graphVersion > 0 ? `Version ${graphVersion}` : "A draft"}, started by <strong>{requester}</strong>,{" "}
+          {formatMoment(createdAt)}.
+          {forkOf && (
+            <>
+              {" "}
+              Forked from <a href={hrefOf(["runs", forkOf.runId], { step: forkOf.step })}>another run</a>.
+            </>
+          )}
+          {outcome && ` Ended ${outcome}.`}
           {tokens.input + tokens.output > 0 &&
             ` Tokens: ${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out.`}
         </p>

@@ -31,14 +31,17 @@ export function reviewApi(door: Door, { read, voterFor }: Access): Pick<Api["app
     const stored = await read(id);
     const copy = await rehearsalsOf(door, await door.documents.complete(await findRun(door, stored.request.runId)));
     // The run may have moved on since the request was read, and the two must be of one step.
-    const open = copy().all("request").find(([, { request }]) => request.id === id);
+    const open = copy()
+      .all("request")
+      .find(([, { request }]) => request.id === id);
     return { record: open ? { ...stored, request: structuredClone(open[1].request) } : await read(id), copy };
   };
   return {
     async review(id) {
       const { record, copy } = await prepare(id);
       const { request } = record;
-      const voting = (act: (by: Actor & Voter) => void): Promise<Refusal> => refusalOf(async () => act(await voterFor(record)));
+      const voting = (act: (by: Actor & Voter) => void): Promise<Refusal> =>
+        refusalOf(async () => act(await voterFor(record)));
       let onBehalfOf: string | null = null;
       const deciding = (decision: Decide["decision"]): Promise<Refusal> =>
         voting((by) => {
