@@ -12,7 +12,7 @@ import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
 import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
-import type { ModelPrompt, RunStep, SnapshotQuery } from "./replay.ts";
+import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
@@ -86,9 +86,9 @@ export interface Api {
     /** Newest first. */
     list(query?: RunQuery): Promise<Page<RunSummary>>;
     /** The persisted XState snapshot, now or as a step left it. */
-    snapshot(id: string, query?: SnapshotQuery): Promise<JsonObject>;
-    /** The version that the run follows. Whoever may read the run may read this. */
-    graph(id: string): Promise<GraphVersion>;
+    snapshot(id: string, query?: StepQuery): Promise<JsonObject>;
+    /** The version that the run follows, or followed at a step. Whoever may read the run may read this. */
+    graph(id: string, query?: StepQuery): Promise<GraphVersion>;
     /** Oldest first. The cursor is the number of the last step already seen. */
     steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
     /** All that a model was sent, by the `seq` of the call's `llm_called` event. */

@@ -68,7 +68,7 @@ export function createClient(clientOptions: ClientOptions): Api {
       get: getRun,
       list: async (query) => send("GET", "/v1/runs", { query }),
       snapshot: async (id, query) => send("GET", path`/v1/runs/${id}/snapshot`, { query }),
-      graph: async (id) => send("GET", path`/v1/runs/${id}/graph`),
+      graph: async (id, query) => send("GET", path`/v1/runs/${id}/graph`, { query }),
       steps: async (id, query) => send("GET", path`/v1/runs/${id}/steps`, { query }),
       prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),

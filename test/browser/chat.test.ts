@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type ServerResponse } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { agentGraph, calls } from "../support/agent.ts";
 import { startModelServer } from "../support/model-server.ts";
@@ -19,7 +19,7 @@ test("a conversation carries on in one thread, a model's question has typed fiel
   );
   const app = await startConsole({ models: { default: server.model } });
   await app.admin.graphs.publish(
-    agentGraph({ system: "You help with orders.", tools: [{ tool: "ask_human", fields: ["customer"] }] }),
+    agentGraph({ system: "You help with orders.", tools: [{ name: "ask_human", fields: ["customer"] }] }),
   );
   const page = await app.signIn("ray", ["requester"], "chat");
   await page.getByLabel("Message").waitFor();
@@ -43,7 +43,7 @@ test("a conversation carries on in one thread, a model's question has typed fiel
 });
 
 test("tokens show while the model is still writing", async () => {
-  let reply;
+  let reply: ServerResponse | undefined;
   const server = createServer((_, response) => {
     reply = response.writeHead(200, { "content-type": "text/event-stream" });
   });

@@ -8,6 +8,7 @@ import {
   mapGraph,
   node,
   recordingTool,
+  refundGraph,
   refundTool,
 } from "../support/graphs.ts";
 import { button, expectSound, heading, link, region, shows, startConsole } from "./support.ts";
@@ -166,4 +167,17 @@ test("child runs link both ways, and a run can be cancelled", async () => {
   await expect
     .poll(() => page.locator("tbody tr").allInnerTexts())
     .toEqual([expect.stringMatching(/line.*Cancelled/s)]);
+});
+
+test("a migrated run is replayed on the version that it had at each step", async () => {
+  const app = await startConsole();
+  const { runId } = await app.ask("A1");
+  const renamed = refundGraph();
+  renamed.nodes[1].label = "Second look";
+  await app.admin.graphs.publish(renamed);
+  await app.admin.runs.migrate(runId, { version: 2 });
+  const page = await app.signIn("mia", ["manager"], `runs/${runId}`);
+  await marked(page, "Second look: Waiting");
+  await button(page, "Previous step").click();
+  await marked(page, "review: Waiting");
 });

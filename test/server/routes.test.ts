@@ -5,6 +5,7 @@ import { createApp } from "../../src/index.ts";
 import { ROUTES } from "../../src/server/routes/index.ts";
 import { openBrowser } from "../support/browser.ts";
 import { chain, node } from "../support/graphs.ts";
+import { startModelServer } from "../support/model-server.ts";
 import { refusingChannels } from "../support/notices.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
@@ -32,8 +33,11 @@ const OPEN: Record<string, number> = {
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
 async function populated() {
   let calls = 0;
+  const model = await startModelServer();
+  model.reply("Hello");
   const server = await serveEngine({
     channels: await refusingChannels(),
+    models: { default: model.model },
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
   const { engine, url, setup, signUp, pausedRun } = server;
@@ -44,6 +48,9 @@ async function populated() {
   const [second, third, claimed] = [await pausedRun(), await pausedRun(), await pausedRun()].map((it) => it.request);
   await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
   const waiting = await setup.runs.start({ graph: "north-wait" });
+  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { prompt: "Hello" })));
+  const asked = await setup.runs.start({ graph: "north-ask" }, { wait: 30 });
+  const prompt = (await setup.runs.events(asked.id)).items.find(({ event }) => event === "llm_called");
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
   const { keyId } = await signUp("north-user", []);
   await (await signUp("north-manager", ["manager"])).api.approvals.claim(claimed.id);
@@ -74,6 +81,10 @@ async function populated() {
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
+    "inbox.list": { roles: "anyone" },
+    "inbox.changes": { roles: "anyone" },
+    "approvals.review": { roles: RUN_READERS, id: request.id },
+    "approvals.preview": { roles: "manager", id: request.id, body: { digest: request.digest, edits: { amount: 200 } } },
     "approvals.claim": { roles: "manager", id: request.id },
     "approvals.release": { roles: "admin operator", id: claimed.id },
     "approvals.reassign": { roles: "admin operator", id: third.id, body: { users: ["north-manager"] } },
@@ -89,6 +100,9 @@ async function populated() {
     "runs.list": { roles: "anyone" },
     "runs.get": { roles: RUN_READERS, id: run.id },
     "runs.snapshot": { roles: RUN_READERS, id: run.id },
+    "runs.graph": { roles: RUN_READERS, id: run.id },
+    "runs.steps": { roles: RUN_READERS, id: run.id },
+    "runs.prompt": { roles: "admin operator auditor", id: asked.id },
     "runs.events": { roles: RUN_READERS, id: run.id },
     "runs.retry": { roles: "admin operator", id: failed.run.id, body: {} },
     "runs.signal": { roles: "admin operator", id: waiting.id, body: { from: "test" } },
@@ -124,7 +138,11 @@ async function populated() {
       name,
       described,
       roles: roles.split(" "),
-      path: pattern.replace("{id}", id).replace("{n}", "1").replace("{name}", "go"),
+      path: pattern
+        .replace("{id}", id)
+        .replace("{n}", "1")
+        .replace("{seq}", String(prompt.seq))
+        .replace("{name}", "go"),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
     };
@@ -164,7 +182,7 @@ test("the OpenAPI document lists every route that is served", async () => {
     method === "ALL" ? [] : `${method} ${path.replace(/:(\w+)/g, "{$1}")}`,
   );
   const described = operations.map(({ method, pattern }) => `${method} ${pattern}`);
-  expect(served.sort()).toEqual([...described, "GET /", "GET /openapi.json"].sort());
+  expect(served.sort()).toEqual([...described, "GET /", "GET /console/{file}", "GET /openapi.json"].sort());
 });
 
 test("the OpenAPI document is valid, and every route answers as it says", async () => {
@@ -233,7 +251,7 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^(me|catalog)$|\.(list|analyze|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -8,6 +8,8 @@ export type NodeStatus = "running" | "waiting" | "done" | "failed";
 /** A run as one step left it. */
 export interface Frame {
   snapshot: JsonObject;
+  /** The version of the graph, which a migration changes. */
+  version: number;
   nodes: ReadonlyMap<string, NodeStatus>;
   /** Each edge that has been taken, with the latest event that took it. */
   edges: ReadonlyMap<string, TraceEvent>;
@@ -15,7 +17,7 @@ export interface Frame {
 
 /** Any frame is at most this many steps from one that is kept. */
 const STEPS_PER_KEPT_FRAME = 50;
-const BEFORE_THE_START: Frame = { snapshot: {}, nodes: new Map(), edges: new Map() };
+const BEFORE_THE_START: Frame = { snapshot: {}, version: 0, nodes: new Map(), edges: new Map() };
 const WAITS = ["approval_requested", "wait_started", "breakpoint_reached"];
 const WORKS = ["tool_called", "llm_called", "child_started"];
 
@@ -51,9 +53,16 @@ export class History {
 
 function advance(from: Frame, steps: RunStep[]): Frame {
   const [nodes, edges] = [new Map(from.nodes), new Map(from.edges)];
+  let { version } = from;
   for (const traced of steps.flatMap(({ events }) => events)) {
     const { event, nodeId = "" } = traced;
-    if (event === "edge_selected") edges.set(String(traced.edgeId), traced);
+    if (event === "run_started") version = Number(traced.graphVersion);
+    else if (event === "run_migrated") {
+      // The path so far belongs to another diagram.
+      version = Number(traced.to);
+      nodes.clear();
+      edges.clear();
+    } else if (event === "edge_selected") edges.set(String(traced.edgeId), traced);
     else if (event === "node_started") nodes.set(nodeId, "running");
     else if (event === "node_completed") nodes.set(nodeId, "done");
     else if (event === "node_failed") nodes.set(nodeId, "failed");
@@ -67,6 +76,7 @@ function advance(from: Frame, steps: RunStep[]): Frame {
       from.snapshot,
       steps.flatMap(({ edits }) => edits),
     ),
+    version,
     nodes,
     edges,
   };

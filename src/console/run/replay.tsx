@@ -3,7 +3,9 @@ import type { Graph } from "../../../schemas/graph.ts";
 import type { Run } from "../../../schemas/run.ts";
 import { namesIn } from "../diagram/captions.ts";
 import Diagram from "../diagram/diagram.tsx";
+import { api } from "../state/api.ts";
 import { hrefWith, oneOf, setQuery, useRoute } from "../state/route.ts";
+import { useQuery } from "../state/use-query.ts";
 import { Tabs } from "../ui/tabs.tsx";
 import { ChildRuns } from "./child-runs.tsx";
 import { marksOf } from "./marks.ts";
@@ -17,14 +19,20 @@ import "./run.css";
 const PANELS = { timeline: "Timeline", state: "State", children: "Child runs" };
 
 /** The diagram, the timeline and the state, all at one step. */
-export function Replay({ graph, run, live }: { graph: Graph; run: Run; live: LiveRun }): ReactNode {
+export function Replay({ graph: latest, run, live }: { graph: Graph; run: Run; live: LiveRun }): ReactNode {
   const { history, steps, writing } = live;
   const { query } = useRoute();
   const panel = oneOf(query.get("panel"), ["timeline", "state", "children"]);
   const node = query.get("node") ?? undefined;
   const playhead = usePlayhead(steps);
   const { step } = playhead;
-  const marks = useMemo(() => marksOf(graph, history.frameAt(step), step), [graph, history, step]);
+  const frame = useMemo(() => history.frameAt(step), [history, step]);
+  const isEarlier = frame.version !== run.graphVersion;
+  const earlier = useQuery([run.id, frame.version, isEarlier], async () =>
+    isEarlier ? api.runs.graph(run.id, { step }) : undefined,
+  );
+  const graph = earlier.data?.graph ?? latest;
+  const marks = useMemo(() => marksOf(graph, frame, step), [graph, frame, step]);
   const nameOf = useMemo(() => namesIn(graph), [graph]);
   const tabs = Object.entries(PANELS)
     .filter(([name]) => name !== "children" || history.hasChildren)
@@ -39,6 +47,7 @@ export function Replay({ graph, run, live }: { graph: Graph; run: Run; live: Liv
       <section className="card replay-diagram" aria-label="Diagram">
         <div className="replay-canvas">
           <Diagram
+            key={earlier.data?.version}
             graph={graph}
             marks={marks}
             selected={node}

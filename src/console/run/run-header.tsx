@@ -4,7 +4,7 @@ import type { Run } from "../../../schemas/run.ts";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
 import { holds, useMe } from "../state/session.ts";
-import { StatusBadge } from "../ui/badge.tsx";
+import { Badge, StatusBadge } from "../ui/badge.tsx";
 import { Button } from "../ui/button.tsx";
 import { FormDialog } from "../ui/dialog.tsx";
 import { formatMoment } from "../ui/time.tsx";
@@ -20,7 +20,8 @@ export function RunHeader({
   tokens: History["tokens"];
   onChange(): void;
 }): ReactNode {
-  const { id, graphId, graphVersion, status, outcome, requester, createdAt, parentId, parentNodeId } = run;
+  const { id, graphId, graphVersion, status, outcome, requester, createdAt, parentId, parentNodeId, trial, forkOf } =
+    run;
   return (
     <header className="page-header">
       <div>
@@ -38,9 +39,17 @@ export function RunHeader({
         <div className="row">
           <h1>{graphId}</h1>
           <StatusBadge status={status} />
+          {trial && <Badge>Trial</Badge>}
         </div>
         <p className="muted">
-          Version {graphVersion}, started by <strong>{requester}</strong>, {formatMoment(createdAt)}.
+          {graphVersion > 0 ? `Version ${graphVersion}` : "A draft"}, started by <strong>{requester}</strong>,{" "}
+          {formatMoment(createdAt)}.
+          {forkOf && (
+            <>
+              {" "}
+              Forked from <a href={hrefOf(["runs", forkOf.runId], { step: forkOf.step })}>another run</a>.
+            </>
+          )}
           {outcome && ` Ended ${outcome}.`}
           {tokens.input + tokens.output > 0 &&
             ` Tokens: ${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out.`}

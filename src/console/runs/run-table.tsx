@@ -39,7 +39,7 @@ export function RunTable({ runs }: { runs: RunSummary[] }): ReactNode {
         {runs.map((run) => (
           <tr key={run.id}>
             <td>
-              <RunLink run={run} /> {run.parentId && <Badge>Child</Badge>}
+              <RunLink run={run} /> {run.parentId && <Badge>Child</Badge>} {run.trial && <Badge>Trial</Badge>}
             </td>
             <td>
               <StatusBadge status={run.status} /> {run.unresolved && <Badge tone="danger">Unknown outcome</Badge>}

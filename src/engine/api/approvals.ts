@@ -28,12 +28,12 @@ export function approvalsApi(door: Door): Api["approvals"] {
     if (!record) throw new CountersignError("not_found", `There is no request "${id}".`);
     return record;
   };
-  const get = async (id: string): Promise<ApprovalRequest> => {
+  const read = async (id: string): Promise<RequestRecord> => {
     const record = await find(id);
     if (!(await requestsVisibleTo(door))(record)) {
       demand(actor, "read requests that are addressed to others", "operator", "auditor");
     }
-    return record.request;
+    return record;
   };
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
     const { id } = record.request;
@@ -77,8 +77,8 @@ export function approvalsApi(door: Door): Api["approvals"] {
         ({ request }) => request,
       );
     },
-    get,
-    ...reviewApi(door, get),
+    get: async (id) => (await read(id)).request,
+    ...reviewApi(door, { read, voterFor }),
     async decide(id, given, givenOptions) {
       const record = await find(id);
       const options = acceptOptions(givenOptions);

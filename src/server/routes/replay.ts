@@ -1,17 +1,18 @@
 import { graphVersionSchema } from "../../../schemas/graph.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
-import { modelPromptSchema, runStepSchema } from "../../../schemas/replay.ts";
+import { modelPromptSchema, runStepSchema, stepQuerySchema } from "../../../schemas/replay.ts";
 import { wholeNumber } from "../query.ts";
 import { type Route, route } from "../route.ts";
 
 export const replayRoutes: Route[] = [
   route({
     operation: "runs.graph",
-    summary: "Get the version of the graph that a run follows",
+    summary: "Get the version of the graph that a run follows, now or at a step",
     method: "GET",
     path: "/v1/runs/{id}/graph",
+    query: stepQuerySchema,
     result: graphVersionSchema,
-    call: (api, { params }) => api.runs.graph(params.id),
+    call: (api, { params, query }) => api.runs.graph(params.id, query),
   }),
   route({
     operation: "runs.steps",

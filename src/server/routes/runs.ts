@@ -1,6 +1,6 @@
 import { jsonObject, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
-import { snapshotQuerySchema } from "../../../schemas/replay.ts";
+import { stepQuerySchema } from "../../../schemas/replay.ts";
 import {
   continueRunSchema,
   retryRunSchema,
@@ -48,7 +48,7 @@ export const runRoutes: Route[] = [
     summary: "Get the persisted XState snapshot of a run, now or at a step",
     method: "GET",
     path: "/v1/runs/{id}/snapshot",
-    query: snapshotQuerySchema,
+    query: stepQuerySchema,
     result: jsonObject,
     call: (api, { params, query }) => api.runs.snapshot(params.id, query),
   }),
