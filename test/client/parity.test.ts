@@ -35,6 +35,15 @@ async function scenario(door: "library" | "client") {
   const { next } = await keep(admin.graphs.versions("gated", { limit: 1 }));
   await keep(admin.graphs.versions("gated", { cursor: next ?? "" }));
 
+  await keep(admin.catalog());
+  await keep(admin.examples.list());
+  await keep(admin.graphs.analyze(GATED));
+  await keep(admin.graphs.compare({ graph: GATED }));
+  await keep(admin.graphs.archive("gated"));
+  await refused(admin.runs.start({ graph: "gated" }));
+  await keep(admin.graphs.list({ includeArchived: true }));
+  await keep(admin.graphs.unarchive("gated"));
+
   await keep(admin.drafts.save("d1", { graph: JSON.parse('{"__proto__": {"a": 1}}') }));
   await refused(admin.drafts.save("d1", { graph: {} }));
   await keep(admin.drafts.get("d1"));

@@ -47,7 +47,7 @@ const CHARACTER = 6.9;
  * Places a graph from top to bottom. Each container is laid out by itself and is then one large node to its siblings,
  * because dagre's own clusters cannot have edges. Any graph will do: what dangles is left out.
  */
-export function layOut(graph: Graph): Layout {
+export function layOut(graph: Graph, measure = sizeOf): Layout {
   const nodes = new Map(graph.nodes.map((node) => [node.id, node]));
   const lineages = new Map([...nodes.keys()].map((id) => [id, lineageOf(id, nodes)]));
   const edges = captionedEdges(graph).filter(({ source, target }) => nodes.has(source) && nodes.has(target));
@@ -60,7 +60,7 @@ export function layOut(graph: Graph): Layout {
   const levelOf = (parent: string | undefined, depth: number): Level => {
     const members = (children.get(parent) ?? []).map((node) => {
       const inside = children.has(node.id) ? levelOf(node.id, depth + 1) : undefined;
-      return { node, inside, size: inside ?? sizeOf(node) };
+      return { node, inside, size: inside ?? measure(node) };
     });
     const memberOf = (id: string): string | undefined => {
       const lineage = lineages.get(id) ?? [];
@@ -80,7 +80,7 @@ export function layOut(graph: Graph): Layout {
 }
 
 /** Outermost first. A parent that is missing, or that is inside its own child, counts as none. */
-function lineageOf(id: string, nodes: Map<string, GraphNode>): string[] {
+export function lineageOf(id: string, nodes: Map<string, GraphNode>): string[] {
   const lineage = [id];
   for (let at = nodes.get(id)?.parent; at !== undefined && nodes.has(at); at = nodes.get(at)?.parent) {
     if (lineage.includes(at)) return [id];

@@ -20,7 +20,7 @@ export interface SchemaFieldProps {
 /** Gives a field a control of its own, or returns undefined to leave it the usual one. */
 export type CustomControl = (field: SchemaFieldProps) => ReactNode | undefined;
 
-const Custom = createContext<CustomControl | undefined>(undefined);
+export const Custom = createContext<CustomControl | undefined>(undefined);
 
 interface SchemaFormProps {
   /** Of an object. */

@@ -1,4 +1,4 @@
-import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck } from "lucide-react";
+import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck, Workflow } from "lucide-react";
 import { type ComponentType, lazy } from "react";
 import { holds, type Me } from "../state/session.ts";
 
@@ -22,6 +22,13 @@ export const SECTIONS: Section[] = [
     icon: MessagesSquare,
     isFor: (me) => holds(me, "requester", "operator"),
     Page: lazy(() => import("../chat/chat-page.tsx")),
+  },
+  {
+    path: "designer",
+    label: "Designer",
+    icon: Workflow,
+    isFor: (me) => holds(me, "designer"),
+    Page: lazy(() => import("../designer/designer-section.tsx")),
   },
   {
     path: "delegations",

@@ -1,0 +1,106 @@
+import { createAtom } from "@xstate/store-react";
+import type { Api } from "../../../schemas/api.ts";
+import { CountersignError } from "../../../schemas/errors.ts";
+import type { Draft, Graph } from "../../../schemas/graph.ts";
+import { canonicalJson, type JsonObject } from "../../../schemas/json.ts";
+
+export type Saving =
+  | { status: "saved" | "saving" }
+  | { status: "failed"; error: unknown }
+  /** `theirs` is undefined if the draft has been deleted. */
+  | { status: "conflict"; theirs: Draft | undefined };
+
+const QUIET_MS = 600;
+const RETRY_MS = 3000;
+const MAX_UNANSWERED = 20;
+
+/** Saves the latest graph once editing pauses, one save at a time, and never over a revision that it has not seen. */
+export class DraftSaver {
+  readonly state = createAtom<Saving>({ status: "saved" });
+  readonly #drafts: Api["drafts"];
+  readonly #id: string;
+  #revision: number;
+  #owed: Graph | undefined;
+  /** What was sent without an answer, and so may have been saved. */
+  #unanswered = new Set<string>();
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #round: Promise<void> | undefined;
+
+  /** `revision` is 0 if there is no draft yet. */
+  constructor(drafts: Api["drafts"], id: string, revision: number) {
+    this.#drafts = drafts;
+    this.#id = id;
+    this.#revision = revision;
+  }
+
+  get hasDraft(): boolean {
+    return this.#revision > 0;
+  }
+
+  save(graph: Graph): void {
+    this.#owed = graph;
+    if (this.state.get().status === "conflict") return;
+    if (this.state.get().status === "saved") this.state.set({ status: "saving" });
+    this.#later(QUIET_MS);
+  }
+
+  /** Saves now. It resolves whatever comes of that. */
+  flush(): Promise<void> {
+    clearTimeout(this.#timer);
+    this.#round ??= this.#drain().finally(() => {
+      this.#round = undefined;
+    });
+    return this.#round;
+  }
+
+  /** Ends a conflict, by saving this editor's graph over the other one or by letting it go. */
+  settle(keep: "mine" | "theirs"): void {
+    const saving = this.state.get();
+    if (saving.status !== "conflict") return;
+    this.#revision = saving.theirs?.revision ?? 0;
+    if (keep === "theirs") this.#owed = undefined;
+    this.state.set({ status: keep === "mine" ? "saving" : "saved" });
+    void this.flush();
+  }
+
+  async #drain(): Promise<void> {
+    try {
+      while (this.#owed && this.state.get().status !== "conflict") await this.#send(this.#owed);
+    } catch (error) {
+      this.state.set({ status: "failed", error });
+      // A refusal would only come again, so that waits for the next edit.
+      if (!(error instanceof CountersignError) || error.status >= 429) this.#later(RETRY_MS);
+    }
+  }
+
+  async #send(graph: Graph): Promise<void> {
+    const text = canonicalJson(graph);
+    try {
+      const saved = await this.#drafts.save(this.#id, { graph: graph as JsonObject, revision: this.#revision });
+      this.#revision = saved.revision;
+      this.#unanswered.clear();
+      if (this.#owed === graph) this.#owed = undefined;
+      this.state.set({ status: this.#owed ? "saving" : "saved" });
+    } catch (error) {
+      if (!(error instanceof CountersignError && error.code === "stale_draft")) {
+        this.#unanswered = new Set([...this.#unanswered, text].slice(-MAX_UNANSWERED));
+        throw error;
+      }
+      const theirs = await ifFound(this.#drafts.get(this.#id));
+      if (theirs && [text, ...this.#unanswered].includes(canonicalJson(theirs.graph))) this.#revision = theirs.revision;
+      else this.state.set({ status: "conflict", theirs });
+    }
+  }
+
+  #later(delayMs: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.flush(), delayMs);
+  }
+}
+
+export function ifFound<T>(reading: Promise<T>): Promise<T | undefined> {
+  return reading.catch((error: unknown) => {
+    if (error instanceof CountersignError && error.code === "not_found") return undefined;
+    throw error;
+  });
+}

@@ -1,0 +1,95 @@
+import { type ReactNode, useState } from "react";
+import type { Comparison } from "../../../../schemas/design.ts";
+import { CountersignError } from "../../../../schemas/errors.ts";
+import type { Graph } from "../../../../schemas/graph.ts";
+import { canonicalJson, type JsonObject } from "../../../../schemas/json.ts";
+import { api } from "../../state/api.ts";
+import { announce } from "../../state/toasts.ts";
+import { useAction } from "../../state/use-action.ts";
+import { useQuery } from "../../state/use-query.ts";
+import { Button } from "../../ui/button.tsx";
+import { Dialog } from "../../ui/dialog.tsx";
+import { ErrorNotice, Notice } from "../../ui/notice.tsx";
+import { Loaded } from "../../ui/states.tsx";
+import { Difference } from "./difference.tsx";
+
+interface PublishProps {
+  graph: Graph;
+  onPublished(): void;
+  onClose(): void;
+}
+
+export function PublishDialog({ graph, onPublished, onClose }: PublishProps): ReactNode {
+  const compare = (): Promise<Comparison> => api.graphs.compare({ graph: graph as JsonObject });
+  const comparison = useQuery("comparison", compare);
+  const { data, error } = comparison;
+  const [accepted, setAccepted] = useState<string>();
+  const action = useAction();
+  const refusals =
+    error instanceof CountersignError && error.diagnostics?.filter(({ severity }) => severity === "error");
+  const shown = canonicalJson(data);
+  const isHeld = !!data?.weakenings.length && accepted !== shown;
+
+  const publish = async (): Promise<void> => {
+    if (canonicalJson(await compare()) !== shown) {
+      comparison.reload();
+      throw new Error("Something was published while this was open. Read the changes again.");
+    }
+    const { id, version } = await api.graphs.publish(graph);
+    announce(`Published version ${version} of ${id}`);
+    onPublished();
+    onClose();
+  };
+
+  return (
+    <Dialog title={`Publish ${graph.id}`} isWide onClose={onClose}>
+      {refusals ? (
+        <Notice tone="danger" title="This graph cannot be published">
+          <ul className="design-weakenings">
+            {refusals.map(({ message }) => (
+              <li key={message}>{message}</li>
+            ))}
+          </ul>
+        </Notice>
+      ) : (
+        <Loaded query={comparison}>
+          {(found) =>
+            found.changes.length === 0 ? (
+              <Notice title={`Nothing to publish: version ${found.version} does the same.`}>
+                Where the nodes lie is kept in the draft, and needs no new version.
+              </Notice>
+            ) : (
+              <>
+                <p className="muted">
+                  {found.version === null
+                    ? "This is the first version."
+                    : `Compared with version ${found.version}. New runs follow the new version, and those under way keep their own.`}
+                </p>
+                <Difference comparison={found} />
+                {found.weakenings.length > 0 && (
+                  <label className="row">
+                    <input
+                      type="checkbox"
+                      checked={!isHeld}
+                      onChange={({ target }) => setAccepted(target.checked ? shown : undefined)}
+                    />
+                    I mean to remove or weaken these gates
+                  </label>
+                )}
+              </>
+            )
+          }
+        </Loaded>
+      )}
+      <ErrorNotice error={action.error} />
+      <div className="row dialog-actions">
+        <Button onClick={onClose}>Back</Button>
+        {data && !refusals && data.changes.length > 0 && (
+          <Button variant="primary" disabled={isHeld} isBusy={action.isBusy} onClick={() => action.run(publish)}>
+            Publish version {(data.version ?? 0) + 1}
+          </Button>
+        )}
+      </div>
+    </Dialog>
+  );
+}
