@@ -15,5 +15,7 @@ export default defineConfig({
     target: ["chrome123", "edge123", "firefox120", "safari17.5"],
     license: { fileName: "LICENSES.md" },
     reportCompressedSize: false,
+    // Directives such as "use client" mean nothing in a bundle that has no server side.
+    rolldownOptions: { checks: { moduleLevelDirective: false, pluginTimings: false } },
   },
 });

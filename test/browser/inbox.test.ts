@@ -33,11 +33,11 @@ test("an edit shows old and new with the call that it makes, and only a valid on
   await app.ask("A1", 1250);
   const page = await app.signIn("mia", ["manager"]);
   await button(page, "Edit values").click();
-  await page.getByLabel("Amount").fill("1,100");
+  await page.getByLabel("Amount", { exact: true }).fill("1,100");
   await shows(page, "without separators");
   await button(page, "Approve").click();
 
-  await page.getByLabel("Amount").fill("1100.125");
+  await page.getByLabel("Amount", { exact: true }).fill("1100.125");
   const changes = region(page, "Your changes");
   await expect
     .poll(() => changes.locator("del, ins").allInnerTexts())

@@ -11,12 +11,12 @@ test("in the demo, a printed link and two clicks make the first approval", async
   const linkOf = (user) => new RegExp(`^${user},.*\\n +(\\S+)`, "m").exec(demo.output.stdout)[1];
 
   const page = await followLink(linkOf("demo-manager"));
-  await heading(page, "Refund 1249.5 on order B-2041").waitFor();
+  await heading(page, "Refund 1249 on order B-2041").waitFor();
   await page.getByLabel("Manager review: Pending").waitFor();
   await expectSound(page, "inbox");
   await button(page, "Approve").click();
   await heading(page, "Refund 189 on order B-2057").waitFor();
-  await expect.poll(() => readLedger(join(cwd, ".countersign/demo/ledger.jsonl"))).toMatchObject([{ amount: 1249.5 }]);
+  await expect.poll(() => readLedger(join(cwd, ".countersign/demo/ledger.jsonl"))).toMatchObject([{ amount: 1249 }]);
 
   const requester = await followLink(linkOf("demo-requester"));
   await shows(requester, "Ended paid");

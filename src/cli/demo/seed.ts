@@ -17,7 +17,7 @@ const RUNS: StartRun[] = [
   { graph: "purchase-order", input: { supplier: "Sample Office Supplies", amount: 320 } },
   {
     graph: "refund",
-    input: { orderId: "B-2041", amount: 1249.5, reason: "The laptop arrived with a cracked screen." },
+    input: { orderId: "B-2041", amount: 1249, reason: "The laptop arrived with a cracked screen." },
   },
   { graph: "refund", input: { orderId: "B-2057", amount: 189, reason: "Charged twice for one order." } },
   { graph: "purchase-order", input: { supplier: "Sample Logistics", amount: 4800 } },

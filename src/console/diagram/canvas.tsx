@@ -1,8 +1,16 @@
 import "@xyflow/react/dist/base.css";
 import "./diagram.css";
-import { Background, Panel, ReactFlow, type ReactFlowProps, useReactFlow } from "@xyflow/react";
+import {
+  Background,
+  type FitViewOptions,
+  Panel,
+  ReactFlow,
+  type ReactFlowProps,
+  useReactFlow,
+  useViewportStore,
+} from "@xyflow/react";
 import { Maximize, Minus, Plus } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, type RefObject, useEffect, useEffectEvent, useRef } from "react";
 import { IconButton } from "../ui/button.tsx";
 import { RoutedEdge } from "./edge.tsx";
 import type { FlowEdge, FlowNode } from "./elements.ts";
@@ -10,12 +18,17 @@ import { DiagramNode } from "./nodes.tsx";
 
 const NODE_TYPES = { step: DiagramNode, container: DiagramNode };
 const EDGE_TYPES = { routed: RoutedEdge };
-export const FIT = { padding: 0.08, maxZoom: 1 };
+export const FIT = { padding: 0.1, maxZoom: 1 };
 
 /** React Flow with the console's nodes, edges and zoom buttons. It fills its parent, and any prop can be overridden. */
 export function Canvas({ children, ...props }: ReactFlowProps<FlowNode, FlowEdge>): ReactNode {
+  const isPlacedByUser = useRef(false);
+  const notePlaced = (): void => {
+    isPlacedByUser.current = true;
+  };
   return (
     <ReactFlow
+      onMove={(event) => event && notePlaced()}
       className="diagram"
       nodeTypes={NODE_TYPES}
       edgeTypes={EDGE_TYPES}
@@ -26,16 +39,33 @@ export function Canvas({ children, ...props }: ReactFlowProps<FlowNode, FlowEdge
       {...props}
     >
       <Background gap={20} />
-      <Zoom />
+      <Zoom onZoom={notePlaced} />
+      <KeepFitted options={props.fitViewOptions ?? FIT} isPlacedByUser={isPlacedByUser} />
       {children}
     </ReactFlow>
   );
 }
 
-function Zoom(): ReactNode {
+/** Fits the graph again when the canvas changes size, until the user has chosen a view of their own. */
+function KeepFitted({
+  options,
+  isPlacedByUser,
+}: {
+  options: FitViewOptions;
+  isPlacedByUser: RefObject<boolean>;
+}): null {
+  const flow = useReactFlow();
+  const size = useViewportStore(({ width, height }) => `${width} ${height}`);
+  const fit = useEffectEvent(() => isPlacedByUser.current || flow.fitView(options));
+  // biome-ignore lint/correctness/useExhaustiveDependencies: it is the change of size that calls for it
+  useEffect(() => void fit(), [size]);
+  return null;
+}
+
+function Zoom({ onZoom }: { onZoom(): void }): ReactNode {
   const flow = useReactFlow();
   return (
-    <Panel position="bottom-left" className="card diagram-zoom">
+    <Panel position="top-right" className="card diagram-zoom" onClick={onZoom}>
       <IconButton icon={Minus} label="Zoom out" onClick={() => flow.zoomOut()} />
       <IconButton icon={Plus} label="Zoom in" onClick={() => flow.zoomIn()} />
       <IconButton icon={Maximize} label="Show the whole graph" onClick={() => flow.fitView(FIT)} />

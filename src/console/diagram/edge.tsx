@@ -1,7 +1,7 @@
 import { BaseEdge, EdgeLabelRenderer, type EdgeProps, getSmoothStepPath } from "@xyflow/react";
 import type { ReactNode } from "react";
 import type { FlowEdge } from "./elements.ts";
-import type { Point } from "./layout.ts";
+import type { Point } from "./geometry.ts";
 
 const CORNER = 22;
 

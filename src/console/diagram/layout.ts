@@ -1,17 +1,8 @@
 import { Graph as Dagre, layout as runDagre } from "@dagrejs/dagre";
 import type { Graph, GraphNode } from "../../../schemas/graph.ts";
 import { type CaptionedEdge, captionedEdges, nodeName } from "./captions.ts";
+import { anchored, fromBorder, moved, type Point, type Size } from "./geometry.ts";
 import { lookOf } from "./kinds.ts";
-
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export interface Size {
-  width: number;
-  height: number;
-}
 
 /** Its corner is measured from its parent's. */
 export interface Box extends Point, Size {
@@ -40,7 +31,6 @@ interface Level extends Size {
 
 const PADDING = 18;
 const HEADER = 34;
-const DETOUR = 14;
 const CHARACTER = 6.9;
 
 /**
@@ -148,26 +138,22 @@ function arrange(container: GraphNode | undefined, members: Member[], links: Lin
     ];
   });
   const placed = new Map(boxes.map(([id, box, inside]) => [id, { box, inside }]));
+  const lowest = Math.max(...boxes.map(([, { y, height }]) => y + height));
   const pieces = links.map(({ edge, from, to }, index): [string, EdgeRoute] => {
     const line = dagre.edge(keyOf(from), to === undefined ? `x${index}` : keyOf(to), `e${index}`);
     let points = (line.points as Point[]).map((point) => moved(point, origin));
     const { box, inside } = placed.get(from) as { box: Box; inside?: Level };
     const exit = inside?.pieces.get(edge.id)?.points.at(-1);
-    if (exit) points = fromBorder(moved(exit, box), box, points.slice(1));
+    const targetBox = to === undefined || to === from ? undefined : placed.get(to)?.box;
+    if (targetBox) points = anchored(points.toReversed(), targetBox).toReversed();
+    if (!exit) points = to === from ? points : anchored(points, box);
+    else if (to === undefined && box.y + box.height >= lowest) points = [moved(exit, box)];
+    else points = fromBorder(moved(exit, box), box, points.slice(1));
     if (to === undefined) points.push({ x: points.at(-1)?.x ?? 0, y: height });
     const label = line.width ? { ...moved(line, origin), width: line.width, height: line.height } : undefined;
     return [edge.id, { points, label }];
   });
   return { width, height, boxes, pieces: new Map(pieces) };
-}
-
-/** Goes on from a container's lower border, and round its side if the way leads up. */
-function fromBorder(exit: Point, box: Box, onward: Point[]): Point[] {
-  const below = { x: exit.x, y: exit.y + DETOUR };
-  const [next = below] = onward;
-  if (next.y >= exit.y) return [below, ...onward];
-  const side = next.x < box.x + box.width / 2 ? box.x - DETOUR : box.x + box.width + DETOUR;
-  return [below, { x: side, y: below.y }, { x: side, y: Math.max(next.y, box.y - DETOUR) }, ...onward];
 }
 
 function collect(level: Level, origin: Point, layout: Layout): void {
@@ -182,8 +168,4 @@ function collect(level: Level, origin: Point, layout: Layout): void {
       label: label && { ...label, ...moved(label, origin) },
     });
   }
-}
-
-function moved({ x, y }: Point, by: Point): Point {
-  return { x: x + by.x, y: y + by.y };
 }

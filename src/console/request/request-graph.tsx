@@ -50,6 +50,6 @@ function around({ nodes, edges = [] }: Graph, id: string): string[] {
   if (parent !== undefined) return [parent];
   const isPlain = (name: string): boolean => !nodes.some((node) => node.parent === name);
   const before = edges.findLast(({ source, target }) => target === id && isPlain(source))?.source;
-  const after = edges.find(({ source, target }) => source === id && isPlain(target))?.target;
-  return [before ?? id, id, after ?? id];
+  const after = edges.filter(({ source, target }) => source === id && isPlain(target)).slice(0, 2);
+  return [before ?? id, id, ...after.map(({ target }) => target)];
 }

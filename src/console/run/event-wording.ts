@@ -55,7 +55,12 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
     case "node_failed":
       return say(X, "danger", `${node} failed`, cause);
     case "edge_selected":
-      return say(ArrowRight, "neutral", `${node} to ${nameOf(String(traced.target))}`, traced.reason);
+      return say(
+        ArrowRight,
+        "neutral",
+        `${node} → ${nameOf(String(traced.target))}`,
+        traced.reason !== "done" && traced.reason,
+      );
     case "tool_called":
       return say(Wrench, "accent", `Called ${tool}`, Number(traced.attempt) > 1 && `Attempt ${traced.attempt}`);
     case "tool_completed":
