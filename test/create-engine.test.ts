@@ -92,5 +92,5 @@ test("history verifies after a restart with the key beside the database, and not
   expect(run.status).toBe("completed");
   await first.close();
   expect((await (await open(dir)).verifyAudit()).ok).toBe(true);
-  expect((await (await open(dir, { auditKey: "another key" })).verifyAudit()).ok).toBe(false);
+  await expect(open(dir, { auditKey: "another key" })).rejects.toMatchObject({ code: "invalid_config" });
 });

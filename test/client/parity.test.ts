@@ -108,6 +108,26 @@ async function scenario(door: "library" | "client") {
   await refused(admin.runs.signal(child.id, signal));
   expect(await keep(admin.runs.continue(parent.id))).toMatchObject({ status: "completed" });
 
+  const mended = await admin.runs.start({ ...START, version: 1 });
+  await keep(admin.runs.correct(mended.id, { state: { amount: 5 }, comment: "Typo" }));
+  await refused(admin.runs.migrate(mended.id, { version: 2, nodes: { review: "paid" } }));
+  await keep(admin.runs.migrateMany({ graph: "gated", version: 2, dryRun: true }));
+  await keep(admin.runs.migrate(mended.id, { version: 2 }));
+  await keep(admin.runs.fork(mended.id, { step: 0, state: { amount: 7 } }, { wait: 10 }));
+  await keep(admin.runs.try({ graph: GATED, input: START.input }, { wait: 10 }));
+  await keep(admin.profiles.save("writer", { systemPrompt: "Be brief." }));
+  await keep(admin.profiles.get("writer"));
+  await keep(admin.profiles.list());
+  await keep(admin.profiles.delete("writer"));
+  await keep(admin.memory.put("a/b", "ż ?", { likes: [1, null] }));
+  await keep(admin.memory.get("a/b", "ż ?"));
+  await keep(admin.memory.list("a/b"));
+  await keep(admin.memory.delete("a/b", "ż ?"));
+  await refused(admin.memory.get("a/b", "ż ?"));
+  await keep(admin.notifications.list());
+  await refused(admin.notifications.retry("nope"));
+  await refused(admin.notifications.dismiss("nope"));
+
   const user = "Zoë / R&D 100%2F?#";
   await keep(admin.users.create({ id: user, roles: ["Auditor"] }));
   await keep(admin.users.update(user, { email: "z@example.com", manager: "M1", identity: null }));

@@ -27,6 +27,8 @@ const OPEN: Record<string, number> = {
   "signIn.finish": 401,
   "signIn.previewLink": 401,
   "signIn.redeemLink": 401,
+  "links.show": 404,
+  "links.decide": 404,
 };
 
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
@@ -53,6 +55,12 @@ async function populated() {
   const session = await engine.signIn.redeemLink(
     (await setup.sessions.createLink({ user: "north-user" })).path.split("=")[1],
   );
+
+  const unsent = (await setup.notifications.list()).items;
+  await setup.profiles.save("go", { role: "north-writer" });
+  await setup.memory.put("north-notes", "k", "north-value");
+  const mended = (await pausedRun()).run;
+  await setup.graphs.publish({ ...GATED, label: "Second" });
 
   const rows: Record<string, Row> = {
     me: { roles: "anyone" },
@@ -88,6 +96,22 @@ async function populated() {
     "runs.signal": { roles: "admin operator", id: waiting.id, body: { from: "test" } },
     "runs.continue": { roles: "admin operator", id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { roles: "admin operator", id: (await pausedRun()).run.id },
+    "runs.fork": { roles: "admin operator", id: run.id, body: { step: 0 } },
+    "runs.correct": { roles: "admin operator", id: mended.id, body: { state: { amount: 5 } } },
+    "runs.migrate": { roles: "admin operator", id: mended.id, body: { version: 2 } },
+    "runs.migrateMany": { roles: "admin operator", body: { graph: "gated", version: 2, dryRun: true } },
+    "runs.try": { roles: "admin designer", body: { graph: GATED, input: START.input } },
+    "profiles.list": { roles: "admin designer auditor" },
+    "profiles.get": { roles: "admin designer auditor" },
+    "profiles.delete": { roles: "admin designer" },
+    "profiles.save": { roles: "admin designer", body: { role: "writer" } },
+    "memory.list": { roles: "admin operator auditor" },
+    "memory.get": { roles: "admin operator auditor" },
+    "memory.delete": { roles: "admin operator" },
+    "memory.put": { roles: "admin operator", body: "value" },
+    "notifications.list": { roles: "admin operator auditor" },
+    "notifications.retry": { roles: "admin operator", id: unsent[0].id },
+    "notifications.dismiss": { roles: "admin operator", id: unsent[1].id },
     "users.list": { roles: "admin auditor" },
     "users.create": { roles: "admin", body: { id: "new-user", roles: [] } },
     "users.get": { roles: "admin auditor", id: "north-user" },
@@ -118,14 +142,18 @@ async function populated() {
       name,
       described,
       roles: roles.split(" "),
-      path: pattern.replace("{id}", id).replace("{n}", "1").replace("{name}", "go"),
+      path: pattern.replace(
+        /\{(\w+)\}/g,
+        (_, name) => ({ id, n: "1", name: "go", namespace: "north-notes", key: "k" })[name],
+      ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
     };
   });
   const marks = ["gated", "north-", run.id, request.id, keyId, delegation.id];
   const everything = async () => ({
-    lists: await Promise.all(Object.values(setup).flatMap((group) => group.list?.() ?? [])),
+    lists: await Promise.all(Object.values({ ...setup, memory: {} }).flatMap((group) => group.list?.() ?? [])),
+    memory: await setup.memory.list("north-notes"),
     session: await engine.signIn.authenticate(session.token),
   });
   return { ...server, document, operations, walk, marks, everything };
@@ -228,10 +256,13 @@ test("no route shows or changes another tenant's things", async () => {
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
   const ownBusiness = /^me$|\.(list|validate|publish|signOut)$|^users\.create$/;
+  // These make a thing of that name in the caller's own tenant.
+  const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);
     if (ownBusiness.test(name)) await expectNoMarks(response, marks, name);
+    else if (ownCopy.test(name)) expect(await outcomeOf(response), name).toBe("ok");
     // To this tenant the draft is new, so the revision that it names is out of date.
     else expect(await outcomeOf(response), name).toMatch(name === "drafts.save" ? /^409 stale_draft/ : /^404 /);
     if (streams) expect(await problemOf(send(path, AS_STREAM))).toMatch(/^404 /);

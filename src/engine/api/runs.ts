@@ -185,8 +185,7 @@ export function addressOf({ tenant, lineage }: Pick<RunRecord, "tenant" | "linea
 }
 
 function summaryOf({ tenant: _tenant, lineage: _lineage, ...summary }: RunRecord): RunSummary {
-  // Runs that were stored before there were keys have none.
-  return { ...summary, key: summary.key ?? null };
+  return summary;
 }
 
 /** A copy, since the engine keeps the original in memory. */

@@ -38,7 +38,7 @@ export function wants({ tenants, events, graphs }: Channel, { type, data }: Noti
 
 /** What a step owes to the channels that want to hear of it. */
 export function parcelsOf({ channels, clock, newId }: Core, stepped: Stepped): Parcel[] {
-  if (channels.size === 0) return [];
+  if (channels.size === 0 || stepped.record.trial) return [];
   return noticesOf(stepped).flatMap((notice) =>
     [...channels].flatMap(([name, channel]) => {
       if (!wants(channel, notice)) return [];
