@@ -26,12 +26,13 @@ export function checkGraph(raw: unknown, options: PlanOptions): Validation & { p
   if (unreadable) return { ok: false, diagnostics: [unreadable] };
 
   const found = { error: new Map<string, Diagnostic>(), warning: new Map<string, Diagnostic>() };
+  const report: Report = (diagnostic) => {
+    found[diagnostic.severity].set(diagnostic.message, diagnostic);
+    if (found.error.size === MAX_DIAGNOSTICS) throw new EnoughErrors();
+  };
   let plan: Plan | undefined;
   try {
-    plan = runChecks(raw as JsonObject, options, (diagnostic) => {
-      found[diagnostic.severity].set(diagnostic.message, diagnostic);
-      if (found.error.size === MAX_DIAGNOSTICS) throw new EnoughErrors();
-    });
+    plan = runChecks(raw as JsonObject, options, report, () => found.error.size > 0);
   } catch (error) {
     if (!(error instanceof EnoughErrors)) throw error;
   }
@@ -39,7 +40,7 @@ export function checkGraph(raw: unknown, options: PlanOptions): Validation & { p
   return found.error.size === 0 ? { ok: true, diagnostics, plan } : { ok: false, diagnostics };
 }
 
-function runChecks(raw: JsonObject, options: PlanOptions, report: Report): Plan {
+function runChecks(raw: JsonObject, options: PlanOptions, report: Report, hasErrors: () => boolean): Plan {
   const graph = readGraph(raw, report);
   const { maxSteps } = options.limits;
   if ((graph.maxSteps ?? 0) > maxSteps) {
@@ -50,7 +51,7 @@ function runChecks(raw: JsonObject, options: PlanOptions, report: Report): Plan 
   checkOutcomes(plan, report);
   checkDataFlow(plan, report);
   checkGates(plan, options.catalog, report);
-  if (options.catalog) proveApprovals(plan, options.catalog, report);
+  if (options.catalog) proveApprovals(plan, options.catalog, report, hasErrors());
   checkOutdating(plan, report);
   return plan;
 }

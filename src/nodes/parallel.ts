@@ -30,7 +30,7 @@ export const parallel: NodeKind<z.infer<typeof config>> = {
       const fix = needed > lanes.length ? "Lower config.join." : "Give each lane an end, or lower config.join.";
       site.error("impossible_join", `Its join needs ${needed} lanes, and only ${ending(true)} can succeed. ${fix}`);
     }
-    const canFallShort = ending(false) > lanes.length - needed;
+    const canFallShort = ending(false) > Math.max(0, lanes.length - needed);
     return {
       ...containerOutcomes([{ name: "done" }, { name: "unmet", optional: !canFallShort }], timeout),
       work: { mode: "lanes", needed: Math.min(needed, lanes.length) },

@@ -10,7 +10,7 @@ export function checkStructure(plan: Plan, report: Report): void {
   const all = [...plan.nodes.values()];
   const targets = (node: PlannedNode): PlannedNode[] => outgoing(node).map((edge) => edge.target);
   const meant = meantByLooseEdges(plan);
-  const reached = reach(plan.start ? [plan.start, ...meant.targets] : all, (node) => [
+  const reached = reach(plan.start ? [plan.start, ...meant.targets, ...misplaced(plan)] : all, (node) => [
     // Where a container's start is in doubt, that has been reported, and its children are not orphans as well.
     ...(node.initial.length > 0 ? node.initial : node.children),
     ...targets(node),
@@ -32,6 +32,15 @@ export function checkStructure(plan: Plan, report: Report): void {
   }
   const isInDoubt = (node: PlannedNode): boolean => node.broken || meant.sources.has(node);
   for (const siblings of [plan.top, ...all.map((node) => node.children)]) checkExits(siblings, isInDoubt, report);
+}
+
+/** Second starts, and nodes that could not be put in the parent that they name. Both have been reported. */
+function misplaced({ graph, nodes }: Plan): PlannedNode[] {
+  return graph.nodes.flatMap(({ id, parent }) => {
+    const node = nodes.get(id);
+    const isSpareStart = node?.boundary === "start" && !node.parent?.initial.includes(node);
+    return node && (isSpareStart || node.parent?.id !== parent) ? [node] : [];
+  });
 }
 
 function checkExits(siblings: PlannedNode[], isInDoubt: (node: PlannedNode) => boolean, report: Report): void {

@@ -5,8 +5,8 @@ import { parseShape } from "../../../schemas/parse.ts";
 import { graphError } from "./diagnostics.ts";
 import type { Report } from "./types.ts";
 
-/** Stands in for a condition that could not be read. Nothing is known about it. */
-export const UNREADABLE_CONDITION = "size([]) == 0";
+/** Stands in for a condition that could not be read. It is an object, so that no author can write this very one. */
+export const UNREADABLE_CONDITION = { all: ["size([]) == 0"] };
 
 /**
  * Reads a graph's outer shape. If that has faults, it reports them and returns as much as can be understood, so that
@@ -46,7 +46,8 @@ function salvage(raw: JsonObject): Graph {
   });
   const edges = listOf(raw.edges).flatMap((item) => {
     const { source, target, ...edge } = validPart(edgeSchema, item);
-    const condition = edge.condition ?? (isObject(item) && "condition" in item ? UNREADABLE_CONDITION : undefined);
+    const isGiven = isObject(item) && item.condition !== undefined;
+    const condition = edge.condition ?? (isGiven ? UNREADABLE_CONDITION : undefined);
     return source === undefined || target === undefined ? [] : [{ ...edge, source, target, condition }];
   });
   const fields = listOf(raw.stateSchema).map(

@@ -1,12 +1,16 @@
 import type { Diagnostic } from "../../../schemas/diagnostic.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
 import { graphError, nodeError, quoted } from "./diagnostics.ts";
-import { outgoing } from "./tree.ts";
+import { isWithin, outgoing } from "./tree.ts";
 import type { PlannedNode, Report } from "./types.ts";
 
 /** Says where each container begins, and returns where the graph does. */
 export function planStarts(nodes: PlannedNode[], named: string | undefined, report: Report): PlannedNode | undefined {
-  const entered = new Set(nodes.flatMap(outgoing).map((edge) => edge.target));
+  // An edge into a container from outside has been reported, and says nothing of where that container begins.
+  const edges = nodes
+    .flatMap(outgoing)
+    .filter(({ source, target }) => !target.parent || isWithin(source, target.parent));
+  const entered = new Set(edges.map((edge) => edge.target));
   for (const node of nodes) {
     const { work, children } = node;
     if (work.mode === "lanes") node.initial = children;

@@ -1,4 +1,4 @@
-import { ancestors, errorHandler, isLane, isWithin } from "../plan/tree.ts";
+import { ancestors, errorHandler, isLane, isWithin, outgoing } from "../plan/tree.ts";
 import type { Plan, PlannedNode } from "../plan/types.ts";
 import type { Act, Point } from "./moves.ts";
 import { type Lane, lanesOf } from "./rivals.ts";
@@ -14,10 +14,13 @@ export class Flow {
   readonly #points = new Map<PlannedNode, Map<string, Point>>();
 
   constructor(plan: Plan) {
+    const early = earlyNodes(plan);
     for (const node of plan.nodes.values()) {
       this.#addWork(node);
       this.#addEdges(node);
-      if (node.parent) this.#addInterruptions(node);
+      this.#addFailures(node);
+      this.#addTimeouts(node);
+      this.#addStops(node, early.has(node));
     }
   }
 
@@ -49,27 +52,34 @@ export class Flow {
     }
   }
 
-  /** The ways out of a node in a container that are no edge of its own: errors, timeouts, and its lane being stopped. */
-  #addInterruptions(node: PlannedNode): void {
-    const inside = this.#point(node, "inside");
+  /** A node can fail in its work or in choosing an edge. Its own `error` edge is only for the first. */
+  #addFailures(node: PlannedNode): void {
     const handler = errorHandler(node.parent);
-    const fail = (from: Point, acts: Act[]): void => {
-      if (handler) this.#move(from, this.#after(handler, "error"), [...acts, ...lastLanes(node, handler)]);
-    };
-    const [lane] = lanesOf(node);
-    const stop = (from: Point): void => {
-      if (lane) this.#move(from, this.#point(lane, "stopped"), [{ kind: "resume", node }]);
-    };
-    if (canFail(node) && !node.edges.has("error")) fail(inside, afterWaiting(node));
-    stop(inside);
-    for (const [outcome, edges] of node.edges) {
-      if (edges.some((edge) => edge.condition)) fail(this.#after(node, outcome), []);
-      stop(this.#after(node, outcome));
+    if (!handler) return;
+    const [handled, leaving] = [this.#after(handler, "error"), lastLanes(node, handler)];
+    if (canFail(node) && !node.edges.has("error")) {
+      this.#move(this.#point(node, "inside"), handled, [...afterWaiting(node), ...leaving]);
     }
-    for (const container of node.work.mode === "invoked" ? ancestors(node) : []) {
-      const outcome = container.deadline?.outcome;
-      if (!outcome) continue;
-      this.#move(inside, this.#after(container, outcome), [...afterWaiting(node), ...lastLanes(node, container)]);
+    for (const [outcome, edges] of node.edges) {
+      if (edges.some((edge) => edge.condition)) this.#move(this.#after(node, outcome), handled, leaving);
+    }
+  }
+
+  #addTimeouts(node: PlannedNode): void {
+    for (const container of waits(node) ? ancestors(node) : []) {
+      if (!container.deadline) continue;
+      const acts = [...afterWaiting(node), ...lastLanes(node, container)];
+      this.#move(this.#point(node, "inside"), this.#after(container, container.deadline.outcome), acts);
+    }
+  }
+
+  /** The points at which a lane can be standing while another lane moves. */
+  #addStops(node: PlannedNode, isEarly: boolean): void {
+    const [lane] = lanesOf(node);
+    if (!lane || !(isEarly || waits(node))) return;
+    const routing = waits(node) ? [] : [...node.edges.keys()].map((outcome) => this.#after(node, outcome));
+    for (const from of [this.#point(node, "inside"), ...routing]) {
+      this.#move(from, this.#point(lane, "stopped"), [{ kind: "resume", node }]);
     }
   }
 
@@ -144,8 +154,22 @@ export class Flow {
   }
 }
 
+function waits(node: PlannedNode): boolean {
+  return node.work.mode === "invoked";
+}
+
+/** Lanes move together from their starts until they first wait. After that, one moves at a time, from wait to wait. */
+function earlyNodes(plan: Plan): Set<PlannedNode> {
+  const early = new Set([...plan.nodes.values()].filter(isLane) as PlannedNode[]);
+  for (const node of early) {
+    if (waits(node)) continue;
+    for (const next of [...node.initial, ...outgoing(node).map(({ target }) => target)]) early.add(next);
+  }
+  return early;
+}
+
 function afterWaiting(node: PlannedNode): Act[] {
-  return node.work.mode === "invoked" ? [{ kind: "resume", node }] : [];
+  return waits(node) ? [{ kind: "resume", node }] : [];
 }
 
 /** A container fails only through its children, and a node that does nothing but pick an edge has no work to fail in. */

@@ -1,9 +1,9 @@
 import type { Catalog } from "../../nodes/catalog.ts";
-import { UNREADABLE_CONDITION } from "../plan/shape.ts";
-import { gatesByCall, outgoing } from "../plan/tree.ts";
-import type { Plan, PlannedNode, Report } from "../plan/types.ts";
+import { gatesByCall } from "../plan/tree.ts";
+import type { Plan, Report } from "../plan/types.ts";
 import { BypassFinder } from "./bypass.ts";
 import type { SensitiveCall } from "./floor.ts";
+import { isMisread } from "./misread.ts";
 import { Model } from "./model.ts";
 import { refusal, tooComplex } from "./refusal.ts";
 import { findAnyRun, findShortestRun } from "./search.ts";
@@ -12,8 +12,11 @@ import { findAnyRun, findShortestRun } from "./search.ts";
 const PROVING_WORK = 15_000_000;
 const SHORTENING_WORK = 3_000_000;
 
-/** Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can. */
-export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): void {
+/**
+ * Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can.
+ * Only in a graph that `isRefused` already is a bypass left out, if it may merely follow from another error.
+ */
+export function proveApprovals(plan: Plan, catalog: Catalog, report: Report, isRefused = false): void {
   const calls = sensitiveCalls(plan, catalog);
   if (calls.length === 0 || !plan.start) return;
   const model = new Model(plan, plan.start, calls);
@@ -27,7 +30,7 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report): vo
     if (!answer) report(tooComplex(call));
     if (!answer?.found) continue;
     const bypass = sets.within(shortening, () => answer.finder.find(findShortestRun)) ?? answer.found;
-    if (!bypass.path.some(isMisread)) report(refusal(model, call, bypass));
+    if (!(isRefused && bypass.path.some((node) => isMisread(plan, node)))) report(refusal(model, call, bypass));
   }
 }
 
@@ -37,13 +40,4 @@ export function sensitiveCalls(plan: Plan, catalog: Catalog): SensitiveCall[] {
     const tool = node.call && catalog.tools.get(node.call.tool);
     return tool && tool.approval.length > 0 ? [{ node, tool, gates: gates.get(node) ?? [] }] : [];
   });
-}
-
-/** An error has been reported here, and what it hides may be the gate or the threshold that the author meant. */
-function isMisread(node: PlannedNode): boolean {
-  const { broken, call } = node;
-  if (call ? call.args.problems.length > 0 || (broken && call.args.shape.kind === "constant") : broken) return true;
-  return outgoing(node).some(
-    ({ condition }) => condition && (condition.problems.length > 0 || condition.source === UNREADABLE_CONDITION),
-  );
 }

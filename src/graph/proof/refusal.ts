@@ -1,7 +1,8 @@
 import type { Diagnostic } from "../../../schemas/diagnostic.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
 import { admitsOnly, describeStage } from "../../nodes/stage.ts";
 import { nodeError } from "../plan/diagnostics.ts";
-import { argumentReads } from "../plan/tree.ts";
+import { argumentReads, outgoing } from "../plan/tree.ts";
 import type { PlannedNode } from "../plan/types.ts";
 import type { Bypass } from "./bypass.ts";
 import type { SensitiveCall } from "./floor.ts";
@@ -43,6 +44,8 @@ function advice(model: Model, { node: call, gates }: SensitiveCall, { path, rule
   if (!gate) {
     const other = before.findLast((node) => node.gate && !gates.includes(node) && suits(node));
     if (other) return `Add "${call.id}" to the covers of "${other.id}".`;
+    const retest = outdatedTest(model, path, example);
+    if (retest) return retest;
     const weak = before.findLast((node) => gates.includes(node));
     const threshold = Object.keys(example).length > 0 ? ", or let only values that need no approval take it" : "";
     const add = `an approval that covers "${call.id}" on that path${threshold}.`;
@@ -57,4 +60,19 @@ function advice(model: Model, { node: call, gates }: SensitiveCall, { path, rule
   if (since.has(call)) return `An approval is spent by one call. Lead the loop back through "${gate.id}".`;
   if (rules.length > 1) return "Each rule needs people of its own. Add a gate, or raise a quorum.";
   return `Only an approval at "${gate.id}", with no refusal at another gate after it, may lead to "${call.id}".`;
+}
+
+/** A threshold on the path may be right, and the field change once it has been tested. */
+function outdatedTest(model: Model, path: PlannedNode[], example: JsonObject): string | undefined {
+  for (const field of new Set(Object.keys(example).map((name) => name.split(".")[0] ?? ""))) {
+    const tests = (node: PlannedNode): boolean =>
+      outgoing(node).some((edge) => model.testedBy(edge).some((quantity) => quantity.field === field));
+    const place = path.slice(0, -1).findLastIndex(tests);
+    const tester = path[place];
+    if (!tester) continue;
+    const since = new Set(path.slice(place + 1, -1));
+    const writer = model.writers(field).find((node) => since.has(node)) ?? model.rivalWriter(field, tester);
+    if (writer) return `"${writer.id}" can change "${field}" once "${tester.id}" has tested it. Test it afterwards.`;
+  }
+  return undefined;
 }
