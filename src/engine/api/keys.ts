@@ -57,7 +57,7 @@ export function keysApi(door: Door): Api["keys"] {
 }
 
 /** Reads the key and its user every time, so a revoked key or a removed role stops working at once, in every process. */
-export async function authenticate({ store }: Core, key: string): Promise<Actor> {
+export async function authenticate({ store }: Pick<Core, "store">, key: string): Promise<Actor> {
   const keyHash = hashOf(String(key));
   const record = await store.findKeyByHash(keyHash);
   // The record is what the audit vouches for; an index that led to it is not.
