@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { publicUrlSchema } from "./addresses.ts";
-import { approvalRuleSchema } from "./approval.ts";
 import { isTimeZone } from "./calendar.ts";
 import { channelConfigSchema } from "./channel.ts";
 import { conditionSchema } from "./condition.ts";
+import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
+import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
@@ -13,29 +14,6 @@ import { secretSchema, secretsSchema } from "./secret.ts";
 import { sessionLifetimeSchema } from "./session.ts";
 
 export { type Secret, secretSchema } from "./secret.ts";
-
-const tenantsSchema = z.array(nameSchema).min(1, { error: "name at least one tenant, or remove the key to allow all" });
-
-const approvalSchema = z.union(
-  [
-    approvalRuleSchema,
-    z.array(approvalRuleSchema).min(1, { error: "give at least one rule, or remove the key if no approval is needed" }),
-  ],
-  { error: "expected a rule or a list of rules; remove the key if no approval is needed" },
-);
-
-/** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
-function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
-  for (const [key, value] of Object.entries(config)) {
-    if (
-      value !== undefined ||
-      !["approval", "tenants", "tenant", "filter", "requester", "signal", "events", "graphs"].includes(key)
-    )
-      continue;
-    const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
-    context.addIssue({ code: "custom", path: [key], message });
-  }
-}
 
 function withMethods(...names: string[]): z.ZodType<unknown> {
   return z.custom((value) => isObject(value) && names.every((name) => typeof value[name] === "function"), {
@@ -85,10 +63,11 @@ export const toolConfigSchema = z
       })
       .optional(),
     http: httpCallSchema.optional(),
+    sql: sqlCallSchema.optional(),
   })
   .superRefine(refuseUndefinedRestrictions)
-  .refine((tool) => (tool.run === undefined) !== (tool.http === undefined), {
-    error: "give either run, a function, or http, a request",
+  .refine((tool) => [tool.run, tool.http, tool.sql].filter(Boolean).length === 1, {
+    error: "give either run, a function, or http, a request, or sql, a statement",
   });
 export type ParsedTool = z.output<typeof toolConfigSchema>;
 
@@ -102,10 +81,6 @@ export const httpConfigSchema = z
   })
   .superRefine(refuseUndefinedRestrictions);
 export type HttpConfig = z.output<typeof httpConfigSchema>;
-
-function isBaseUrl(text: string): boolean {
-  return /^https?:\/\/[^@/?#]+(\/[^?#]*)?$/i.test(text) && URL.canParse(text);
-}
 
 export const modelConfigSchema = z
   .strictObject({
@@ -186,6 +161,8 @@ export const configSchema = z.strictObject({
   db: z.string().min(1).optional(),
   tools: named(toolConfigSchema).default({}),
   models: named(modelConfigSchema).default({}),
+  databases: named(databaseConfigSchema).default({}),
+  collections: named(collectionConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
   schedules: named(scheduleConfigSchema).default({}),
   channels: named(channelConfigSchema.superRefine(refuseUndefinedRestrictions)).default({}),

@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, secretSchema, tenantsSchema } from "./config-parts.ts";
+import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
+import { secretSchema } from "./secret.ts";
 
 export const MAX_SEARCH_RESULTS = 50;
 const DATABASE_TOOLS = ["tables", "describe", "query"] as const;

@@ -18,6 +18,8 @@ export const limitsSchema = z.strictObject({
   maxMapItems: limit(10_000),
   /** Tool and model calls in flight in one process. */
   maxConcurrentCalls: limit(256),
+  /** Child processes for SQL and searches, in each process. */
+  maxSqlProcesses: limit(4),
   /** Sustained rate for each API key and each webhook, in each process. */
   requestsPerSecond: limit(200),
   requestBurst: limit(1000),

@@ -11,7 +11,7 @@ export function didYouMean(word: string, known: Iterable<string>): string {
 }
 
 /** Edits between two words, where swapping two neighbouring letters is one edit. It is exact only below `limit`. */
-function editDistance(a: string, b: string, limit: number): number {
+export function editDistance(a: string, b: string, limit: number): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {

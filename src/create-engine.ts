@@ -18,6 +18,7 @@ import { buildSchedules } from "./schedules/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
 import { buildTools } from "./tools/build.ts";
+import { buildDataTools } from "./tools/data-tools.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
 
 /**
@@ -33,13 +34,15 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const config = parseOrRefuse(configSchema, given, "config", "invalid_config");
   if (config.db === undefined) throw configError("config.db", 'say where the data lives, such as "file:app.db".');
   const { clock = systemClock, logger = stderrLogger } = given;
-  const tools = buildTools(config, readSecret);
+  const data = buildDataTools(config, readSecret, { enginePath: databasePath(config.db), logger });
+  const tools = buildTools(config, readSecret, data);
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
   const provider = buildIdentityProvider(config, clock, logger);
   const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
+  await data.check();
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
   const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });
@@ -62,6 +65,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     logger,
     worker: config.worker,
     drainTimeoutMs: durationMs(config.drainTimeout),
+    closeTools: data.close,
   };
   const { startSchedules, ...engine } = assembleEngine(parts);
   try {

@@ -17,7 +17,9 @@ export { type CheckConfig, compileGraph, validateGraph } from "./config/check-gr
 export { defineConfig, defineTool } from "./config/define.ts";
 export type {
   ChannelConfig,
+  CollectionConfig,
   Config,
+  DatabaseConfig,
   ModelConfig,
   OidcConfig,
   ScheduleConfig,

@@ -49,6 +49,10 @@ function addServerCommands(program: Command): void {
     .option("--host <host>", "the address to bind (COUNTERSIGN_HOST, 127.0.0.1)", text)
     .option("--demo", "serve the refund demo, on loopback, with files of its own")
     .action(lazy(() => import("./commands/serve.ts"), "serve"));
+  withDatabase(withJson(program.command("index [collection...]")))
+    .description("bring the search indexes of collections up to date")
+    .option("--rebuild", "start again from nothing, embeddings included")
+    .action(lazy(() => import("./commands/index-collections.ts"), "index"));
 }
 
 function addGraphCommands(program: Command): void {

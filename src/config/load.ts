@@ -31,12 +31,19 @@ export async function loadConfig(path: string): Promise<Config> {
     if (error instanceof CountersignError && error.code === "invalid_config") throw error;
     throw new CountersignError("invalid_config", `${file} cannot be loaded: ${messageOf(error)}`, { cause: error });
   });
-  const { db, graphs } = parseOrRefuse(configSchema, loaded, `${file}: config`, "invalid_config");
+  const { db, graphs, databases, collections } = parseOrRefuse(
+    configSchema,
+    loaded,
+    `${file}: config`,
+    "invalid_config",
+  );
   const dir = dirname(file);
   return {
     ...(loaded as Config),
     ...(db !== undefined && { db: resolveDatabase(dir, db) }),
     ...(graphs.length > 0 && { graphs: graphs.map((source) => resolveSource(dir, source)) }),
+    ...(Object.keys(databases).length > 0 && { databases: resolveEach(dir, databases, "path") }),
+    ...(Object.keys(collections).length > 0 && { collections: resolveEach(dir, collections, "folder") }),
   };
 }
 
@@ -61,6 +68,16 @@ async function importTypeScript(file: string): Promise<{ default?: unknown }> {
 
 function resolveSource(dir: string, source: GraphSource): GraphSource {
   return typeof source === "string" ? resolve(dir, source) : { ...source, path: resolve(dir, source.path) };
+}
+
+function resolveEach<Key extends string, Entry extends Partial<Record<Key, string>>>(
+  dir: string,
+  entries: Record<string, Entry>,
+  key: Key,
+): Record<string, Entry> {
+  const resolved = (entry: Entry): Entry =>
+    entry[key] === undefined ? entry : { ...entry, [key]: resolve(dir, entry[key]) };
+  return Object.fromEntries(Object.entries(entries).map(([name, entry]) => [name, resolved(entry)]));
 }
 
 function resolveDatabase(dir: string, db: string): string {

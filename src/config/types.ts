@@ -10,6 +10,7 @@ import type {
   scheduleConfigSchema,
   webhookConfigSchema,
 } from "../../schemas/config.ts";
+import type { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "../../schemas/data-config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { oidcConfigSchema } from "../../schemas/oidc.ts";
@@ -43,6 +44,8 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
   run?(args: Args, context: ToolContext): unknown;
   /** A request to make, in place of `run`. */
   http?: z.input<typeof httpCallSchema>;
+  /** Statements to run on a declared database, in place of `run`. */
+  sql?: z.input<typeof sqlCallSchema>;
 }
 
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
@@ -51,6 +54,8 @@ type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 export type OidcConfig = z.input<typeof oidcConfigSchema>;
 export type ChannelConfig = z.input<typeof channelConfigSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
+export type DatabaseConfig = z.input<typeof databaseConfigSchema>;
+export type CollectionConfig = z.input<typeof collectionConfigSchema>;
 export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
@@ -60,6 +65,10 @@ export interface Config {
   db?: string;
   tools?: Record<string, ToolConfig | TypedTool>;
   models?: Record<string, ModelConfig>;
+  /** SQLite files. Each gives the tools `NAME.tables`, `NAME.describe` and `NAME.query`. */
+  databases?: Record<string, DatabaseConfig>;
+  /** Documents or rows to search. Each gives the tool `NAME.search`. */
+  collections?: Record<string, CollectionConfig>;
   webhooks?: Record<string, WebhookConfig>;
   schedules?: Record<string, ScheduleConfig>;
   /** Where notifications go. */

@@ -82,6 +82,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);
+        await parts.closeTools?.();
         core.hub.close();
         // Those who were waiting read their run one last time.
         await new Promise((resolve) => setImmediate(resolve));

@@ -42,6 +42,8 @@ export interface EngineParts {
   worker: WorkerMode;
   /** How long `close` lets calls in flight finish before it aborts them. */
   drainTimeoutMs: number;
+  /** Ends whatever the tools have started. `close` calls it once no call is in flight. */
+  closeTools?(): Promise<void>;
 }
 
 export interface AuditReport {

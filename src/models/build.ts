@@ -4,10 +4,9 @@ import type { Limits } from "../../schemas/limits.ts";
 import { foldName } from "../../schemas/principal.ts";
 import type { SecretReader } from "../config/secrets.ts";
 import type { Model } from "../engine/ports/calls.ts";
+import { addressOf } from "./address.ts";
 import { type Ask, ask, type Endpoint } from "./ask.ts";
 import { askForJson } from "./structured.ts";
-
-const DEFAULT_BASE_URLS = { openai: "https://api.openai.com/v1", ollama: "http://127.0.0.1:11434/v1" };
 
 /** Every model that a config gives. */
 export function buildModels(config: Pick<ParsedConfig, "models" | "limits">, readSecret: SecretReader): Model[] {
@@ -17,12 +16,8 @@ export function buildModels(config: Pick<ParsedConfig, "models" | "limits">, rea
 function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret: SecretReader): Model {
   const place = `config.models.${key}`;
   const { provider } = config;
-  // OpenAI's key is for OpenAI alone.
-  const inheritedKey = provider === "openai" ? process.env.OPENAI_API_KEY : undefined;
   const endpoint: Endpoint = {
-    model: config.model,
-    baseUrl: config.baseUrl ?? DEFAULT_BASE_URLS[provider === "openai" ? "openai" : "ollama"],
-    apiKey: Object.hasOwn(config, "apiKey") ? readSecret(config.apiKey, `${place}.apiKey`) : inheritedKey || undefined,
+    ...addressOf(config, place, readSecret),
     maxReplyBytes: limits.maxResultBytes,
     maxJsonDepth: limits.maxJsonDepth,
   };

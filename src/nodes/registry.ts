@@ -6,6 +6,7 @@ import type { NodeKind } from "./kind.ts";
 import { llm } from "./llm.ts";
 import { map } from "./map.ts";
 import { parallel } from "./parallel.ts";
+import { retrieval } from "./retrieval.ts";
 import { router } from "./router.ts";
 import { set } from "./set.ts";
 import { start } from "./start.ts";
@@ -21,6 +22,7 @@ export const NODE_KINDS: readonly NodeKind[] = [
   router,
   tool,
   llm,
+  retrieval,
   approval,
   wait,
   group,

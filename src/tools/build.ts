@@ -4,17 +4,22 @@ import { configError } from "../config/error.ts";
 import type { SecretReader } from "../config/secrets.ts";
 import type { Tool } from "../engine/ports/calls.ts";
 import { assembleTool } from "./assemble.ts";
+import { buildDataTools, type DataTools } from "./data-tools.ts";
 import { declaredHttpTool } from "./http/declared-tool.ts";
 import { HTTP_REQUEST, httpRequestTool } from "./http/request-tool.ts";
 import { memoryTools } from "./memory.ts";
 
 /** Every tool that a config gives. A fault in one is refused with `invalid_config`. */
 export function buildTools(
-  config: Pick<ParsedConfig, "tools" | "http" | "memory" | "limits">,
+  config: Pick<ParsedConfig, "tools" | "http" | "memory" | "databases" | "collections" | "limits">,
   readSecret: SecretReader,
+  data: DataTools = buildDataTools(config, readSecret),
 ): Tool[] {
   const { http, limits } = config;
-  const tools = Object.entries(config.tools).map(([name, tool]) => buildTool(name, tool, limits, readSecret));
+  const tools = Object.entries(config.tools).flatMap(([name, tool]) =>
+    tool.sql ? [] : buildTool(name, tool, limits, readSecret),
+  );
+  tools.push(...data.tools);
   if (config.memory) tools.push(...memoryTools(limits));
   return http && http.hosts.length > 0 ? [...tools, httpRequestTool(http, limits)] : tools;
 }
