@@ -2,23 +2,16 @@
 import { randomBytes } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { recordOnce } from "./ledger.mjs";
+import { modelsFrom } from "./model.mjs";
 
 const { env } = process;
-
-/** A model is optional. Without one, the rating fails and its error edge leads to the manager. */
-function models() {
-  if (!env.REFUND_MODEL) return {};
-  const baseUrl = env.REFUND_MODEL_URL || undefined;
-  const provider = baseUrl ? "openai_compatible" : "openai";
-  const apiKey = env.REFUND_MODEL_KEY || (baseUrl ? "none" : { env: "OPENAI_API_KEY" });
-  return { default: { provider, model: env.REFUND_MODEL, baseUrl, apiKey } };
-}
 
 /** `ledger` is the file that refunds are written to, and `secret` signs the shop's webhooks. */
 export function refundConfig({ ledger, secret }) {
   return {
     graphs: [fileURLToPath(new URL("refund.json", import.meta.url))],
-    models: models(),
+    // A model is optional. Without one, the rating fails and its error edge leads to the manager.
+    models: modelsFrom("REFUND_MODEL"),
     tools: {
       refund: {
         description: "Send money back to a customer",

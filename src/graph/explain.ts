@@ -1,5 +1,6 @@
 import type { Stage } from "../../schemas/approval.ts";
 import type { ApprovalRule, Catalog, ToolInfo } from "../nodes/catalog.ts";
+import type { Offer } from "../nodes/chat/offers.ts";
 import type { GraphReference } from "../nodes/kind.ts";
 import { admitsOnly } from "../nodes/stage.ts";
 import { type Exemption, findExemptions } from "./explain-exemptions.ts";
@@ -18,6 +19,8 @@ export interface ExplainedTool {
   name: string;
   floor: (Stage & { when: string | null; allowSelfApproval: boolean })[];
   calls: ExplainedCall[];
+  /** The nodes in which a model may call it. Each such call that the floor applies to opens a request of its own. */
+  agents: string[];
 }
 
 export interface ExplainedCall {
@@ -41,7 +44,11 @@ export interface ExplainedGate {
 export function explainPlan(plan: Plan, catalog: Catalog): Explanation {
   const nodes = [...plan.nodes.values()];
   const callsOf = (tool: ToolInfo): PlannedNode[] => nodes.filter(({ call }) => call?.tool === tool.name);
-  const tools = [...catalog.tools.values()].filter((tool) => tool.approval.length > 0 && callsOf(tool).length > 0);
+  const agentsOf = (tool: ToolInfo): PlannedNode[] =>
+    nodes.filter((node) => runnableOffers(node).some((offer) => offer.kind === "tool" && offer.tool === tool.name));
+  const tools = [...catalog.tools.values()].filter(
+    (tool) => tool.approval.length > 0 && callsOf(tool).length + agentsOf(tool).length > 0,
+  );
   const gatesOf = gatesByCall(plan);
   return {
     id: plan.graph.id,
@@ -55,12 +62,19 @@ export function explainPlan(plan: Plan, catalog: Catalog): Explanation {
           gates: (gatesOf.get(node) ?? []).map((gate) => explainGate(gate, tool.approval)),
           ...exemptionsOf(node.id),
         })),
+        agents: agentsOf(tool).map(({ id }) => id),
       };
     }),
-    children: nodes.flatMap(({ id, child }) =>
-      child ? [{ nodeId: id, graph: child.graph, version: child.version }] : [],
+    children: nodes.flatMap((node) =>
+      [node.child ?? [], ...runnableOffers(node).filter((offer) => offer.kind === "graph")]
+        .flat()
+        .map(({ graph, version }) => ({ nodeId: node.id, graph, version })),
     ),
   };
+}
+
+function runnableOffers({ toolbox }: PlannedNode): Offer[] {
+  return toolbox?.runs ? [...toolbox.offers.byName.values()] : [];
 }
 
 function explainGate({ id, gate }: PlannedNode, floor: ApprovalRule[]): ExplainedGate {

@@ -75,6 +75,19 @@ test("explain names stages that may be skipped, people whom the run chooses, and
   expect(stdout).toContain("out of m1, or on escalation with the role manager; meets rule 1");
 });
 
+test("explain shows what an agent may call, and the graphs that it may run", async () => {
+  const agent = node("bot", "agent", { tools: ["refundLines", { graph: "sales-worker" }] });
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "chat.json"), JSON.stringify(chain("chat", [field("messages", "messages")], agent)));
+  const env = { AGENT_MODEL: "any", AGENT_MODEL_URL: "http://127.0.0.1:1/v1" };
+  const args = ["explain", "chat.json", "--config", join(ROOT, "machines/agents.config.mjs")];
+  expect((await cliJson(args, { cwd, env })).graphs).toMatchObject([
+    { tools: [{ name: "refundLines", agents: ["bot"] }], children: [{ nodeId: "bot", graph: "sales-worker" }] },
+    { id: "sales-worker", tools: [] },
+  ]);
+  expect((await cli(args, { cwd, env })).stdout).toContain("Node bot\n      a model may call it");
+});
+
 test("explain follows children once each, says which are not at hand, and refuses an unsafe one", async () => {
   const top = parentGraph("top", "middle");
   const { cwd, write } = project({

@@ -13,7 +13,9 @@ const BIN = process.env.TEST_COUNTERSIGN_BIN ?? join(ROOT, "dist/src/cli/main.js
 
 /** The developer's own settings must not send a test to a real database, server or model. */
 const INHERITED = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(COUNTERSIGN_|REFUND_|OPENAI_|SHOP_|PORT$)|_proxy$/i.test(name)),
+  Object.entries(process.env).filter(
+    ([name]) => !/^(COUNTERSIGN_|REFUND_|AGENT_|STORE_|OPENAI_|SHOP_|PORT$)|_proxy$/i.test(name),
+  ),
 );
 
 interface Options {
@@ -61,8 +63,12 @@ function launch(command: string, args: string[], { cwd, env, input = "" }: Optio
   return { output, exited, stop, printed };
 }
 
+export function startNode(args: string[], options: Options) {
+  return launch(process.execPath, args, options);
+}
+
 export function startCli(args: string[], options: Options) {
-  return launch(process.execPath, [BIN, ...args], options);
+  return startNode([BIN, ...args], options);
 }
 
 /** Runs the command to its end. */

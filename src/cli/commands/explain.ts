@@ -47,7 +47,7 @@ function graphLines({ id, file, tools, children }: ExplainedFile): string[] {
   ];
 }
 
-function toolLines({ name, floor, calls }: ExplainedTool): string[] {
+function toolLines({ name, floor, calls, agents }: ExplainedTool): string[] {
   return [
     `  Tool ${name}`,
     ...floor.map((rule, index) => {
@@ -55,6 +55,10 @@ function toolLines({ name, floor, calls }: ExplainedTool): string[] {
       return `    rule ${index + 1}: ${describeStage(rule)}${selfApproval(rule)}, ${when}`;
     }),
     ...calls.flatMap(callLines),
+    ...agents.flatMap((nodeId) => [
+      `    Node ${nodeId}`,
+      "      a model may call it; each call is put to the rules above",
+    ]),
   ];
 }
 
