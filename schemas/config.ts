@@ -107,6 +107,13 @@ function isBaseUrl(text: string): boolean {
   return /^https?:\/\/[^@/?#]+(\/[^?#]*)?$/i.test(text) && URL.canParse(text);
 }
 
+/** Providers take a tool of their own as an entry of `tools`, or as other fields of the request. */
+const hostedToolSchema = z
+  .strictObject({ tool: jsonObject.optional(), options: jsonObject.optional() })
+  .refine(({ tool, options }) => tool !== undefined || options !== undefined, {
+    error: "give tool, an entry for the request's tools, or options, other fields of the request",
+  });
+
 export const modelConfigSchema = z
   .strictObject({
     provider: z.enum(["openai", "ollama", "openai_compatible"]),
@@ -120,6 +127,7 @@ export const modelConfigSchema = z
     maxTokens: z.number().int().positive().optional(),
     /** How to ask for JSON. The other two are for servers that refuse `json_schema`. */
     structuredOutput: z.enum(["json_schema", "json_object", "prompt"]).default("json_schema"),
+    hostedTools: named(hostedToolSchema).default({}),
     timeout: timeoutSchema.optional(),
     tenants: tenantsSchema.optional(),
   })

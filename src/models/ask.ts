@@ -5,6 +5,7 @@ import type { CallResult, Model, ModelReply } from "../engine/ports/calls.ts";
 import type { ModelRequest } from "../nodes/activity.ts";
 import { CallCollector } from "./call-collector.ts";
 import { finalFailure, modelFailure, ReplyTooLargeError } from "./failures.ts";
+import type { Hosted } from "./hosted-tools.ts";
 
 export interface Endpoint {
   model: string;
@@ -15,6 +16,7 @@ export interface Endpoint {
 }
 
 export interface Question extends Omit<ModelRequest, "outputSchema" | "hostedTools"> {
+  hosted?: Hosted;
   format?: { type: "json_object" } | { type: "json_schema"; json_schema: { name: string; schema: JsonSchema } };
 }
 

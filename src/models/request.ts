@@ -3,13 +3,15 @@ import type { ChatMessage, OfferedTool, ProposedCall } from "../nodes/activity.t
 import type { Question } from "./ask.ts";
 
 /** What a question adds to the body of a chat completions request. */
-export function requestFields({ messages, format, tools = [], toolChoice }: Question): JsonObject {
+export function requestFields({ messages, format, tools = [], toolChoice, hosted }: Question): JsonObject {
+  const offered = [...tools.map(wireTool), ...(hosted?.tools ?? [])];
   return {
+    ...hosted?.options,
     messages: messages.map(wireMessage),
     ...(format && { response_format: format }),
     // Servers refuse an empty list, and a choice with nothing to choose from.
-    ...(tools.length > 0 && { tools: tools.map(wireTool) }),
-    ...(tools.length > 0 && toolChoice && { tool_choice: wireChoice(toolChoice) }),
+    ...(offered.length > 0 && { tools: offered }),
+    ...(offered.length > 0 && toolChoice && { tool_choice: wireChoice(toolChoice) }),
   };
 }
 

@@ -83,6 +83,8 @@ export interface Model {
   hostedTools?: string[];
   tenants?: string[];
   timeoutMs?: number;
+  /** The ids of the models that its server has. Never rejects. */
+  discover(signal: AbortSignal): Promise<CallResult<string[]>>;
   /** Makes one attempt; the engine does the retrying. Never rejects. */
   complete(
     request: ModelRequest,
