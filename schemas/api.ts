@@ -4,6 +4,7 @@ import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
+import type { DiscoveredModel, ModelSummary } from "./model.ts";
 import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
@@ -62,6 +63,12 @@ export interface Api {
     get(id: string): Promise<Draft>;
     list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
     delete(id: string): Promise<void>;
+  };
+  models: {
+    /** The configured models that the tenant may use. */
+    list(query?: PageQuery): Promise<Page<ModelSummary>>;
+    /** Asks the server of the configured model with this key which models it has. */
+    discover(key: string, query?: PageQuery): Promise<Page<DiscoveredModel>>;
   };
   runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;

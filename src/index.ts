@@ -7,6 +7,7 @@ export { CountersignError, type ErrorCode } from "../schemas/errors.ts";
 export type { Draft, Graph, GraphEdge, GraphNode, GraphVersion, Published, StateField } from "../schemas/graph.ts";
 export type { Json, JsonObject, JsonSchema } from "../schemas/json.ts";
 export type { Limits } from "../schemas/limits.ts";
+export type { DiscoveredModel, ModelSummary } from "../schemas/model.ts";
 export type { FailedNotification, Notice, NoticeEvent } from "../schemas/notification.ts";
 export type { Page } from "../schemas/page.ts";
 export type { ApiKey, Principal, User } from "../schemas/principal.ts";

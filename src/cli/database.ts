@@ -15,6 +15,8 @@ export interface Needs {
   creates?: boolean;
   /** The config's tools and models, and so their secrets. */
   tools?: boolean;
+  /** Only the config's models. */
+  models?: boolean;
   /** It can cause calls, which it then makes itself. */
   calls?: boolean;
   /** The config's graphs are published first. */
@@ -49,6 +51,7 @@ export async function withEngine<T>(
   const engine = await createEngine({
     ...settings,
     ...((needs.tools || needs.calls) && { tools, models, http }),
+    ...(needs.models && { models }),
     ...(needs.graphs && { graphs }),
     db,
     worker: works ? "own" : "none",

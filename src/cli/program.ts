@@ -31,6 +31,7 @@ export function createProgram(): Command {
     .exitOverride();
   addServerCommands(program);
   addGraphCommands(program);
+  addModelCommands(program);
   addRunCommands(program);
   addApprovalCommands(program);
   addDelegationCommands(program);
@@ -66,6 +67,17 @@ function addGraphCommands(program: Command): void {
   withConnection(program.command("publish <file...>"))
     .description("publish graph files as new versions")
     .action(lazy(() => import("./commands/publish.ts"), "publish"));
+}
+
+function addModelCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/models.ts")> => import("./commands/models.ts");
+  const models = program.command("models").description("list models, and ask their servers for more");
+  withPaging(withConnection(models.command("list", { isDefault: true })))
+    .description("list the configured models")
+    .action(lazy(load, "list"));
+  withPaging(withConnection(models.command("discover <model>")))
+    .description("list the models that a configured model's server has")
+    .action(lazy(load, "discover"));
 }
 
 function addRunCommands(program: Command): void {

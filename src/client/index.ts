@@ -55,6 +55,10 @@ export function createClient(clientOptions: ClientOptions): Api {
       list: async (query) => send("GET", "/v1/drafts", { query }),
       delete: async (id) => send("DELETE", path`/v1/drafts/${id}`),
     },
+    models: {
+      list: async (query) => send("GET", "/v1/models", { query }),
+      discover: async (key, query) => send("GET", path`/v1/models/${key}/discover`, { query }),
+    },
     runs: {
       start: async (body, options) =>
         runCommand("/v1/runs", { body, headers: { "Idempotency-Key": options?.idempotencyKey } }, options),

@@ -8,6 +8,7 @@ import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
+import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
@@ -98,6 +99,7 @@ function apiOf(door: Door): Api {
     me: async () => ({ user, tenant, roles: [...roles] }),
     graphs: graphsApi(door),
     drafts: draftsApi(door),
+    models: modelsApi(door),
     runs: { ...runsApi(door), ...repairApi(door) },
     approvals: approvalsApi(door),
     delegations: delegationsApi(door),

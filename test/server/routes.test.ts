@@ -5,6 +5,7 @@ import { createApp } from "../../src/index.ts";
 import { ROUTES } from "../../src/server/routes/index.ts";
 import { openBrowser } from "../support/browser.ts";
 import { chain, node } from "../support/graphs.ts";
+import { startModelServer } from "../support/model-server.ts";
 import { refusingChannels } from "../support/notices.ts";
 import { GATED, problemOf, START, serveEngine } from "../support/server.ts";
 
@@ -35,6 +36,7 @@ const OPEN: Record<string, number> = {
 async function populated() {
   let calls = 0;
   const server = await serveEngine({
+    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] } },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -74,6 +76,8 @@ async function populated() {
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
+    "models.list": { roles: "admin designer auditor" },
+    "models.discover": { roles: "admin designer", id: "north-model" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
     "approvals.claim": { roles: "manager", id: request.id },
@@ -144,7 +148,7 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", name: "go", namespace: "north-notes", key: "k" })[name],
+        (_, name) => ({ id, n: "1", name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),

@@ -5,6 +5,7 @@ import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
+import { modelRoutes } from "./models.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { repairRoutes } from "./repair.ts";
 import { runRoutes } from "./runs.ts";
@@ -15,6 +16,7 @@ import { userRoutes } from "./users.ts";
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
+  ...modelRoutes,
   ...runRoutes,
   ...approvalRoutes,
   ...repairRoutes,
