@@ -7,6 +7,7 @@ import { conditionSchema } from "./condition.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
+import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
 import { oidcConfigSchema } from "./oidc.ts";
 import { secretSchema, secretsSchema } from "./secret.ts";
@@ -85,10 +86,17 @@ export const toolConfigSchema = z
       })
       .optional(),
     http: httpCallSchema.optional(),
+    tool: z
+      .custom<LangChainTool>(isLangChainTool, { error: "expected a LangChain tool, such as tool(...) returns" })
+      .optional(),
   })
   .superRefine(refuseUndefinedRestrictions)
-  .refine((tool) => (tool.run === undefined) !== (tool.http === undefined), {
-    error: "give either run, a function, or http, a request",
+  .refine(({ run, http, tool }) => [run, http, tool].filter((way) => way !== undefined).length === 1, {
+    error: "give either run, a function, or http, a request, or tool, a LangChain tool",
+  })
+  .refine(({ tool, input }) => tool === undefined || input === undefined, {
+    path: ["input"],
+    error: "a LangChain tool has its own schema. Remove this one",
   });
 export type ParsedTool = z.output<typeof toolConfigSchema>;
 
@@ -192,7 +200,7 @@ export type GraphSource = z.output<typeof graphSourceSchema>;
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   db: z.string().min(1).optional(),
-  tools: named(toolConfigSchema).default({}),
+  tools: named(z.preprocess((tool) => (isLangChainTool(tool) ? { tool } : tool), toolConfigSchema)).default({}),
   models: named(modelConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
   schedules: named(scheduleConfigSchema).default({}),

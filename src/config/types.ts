@@ -11,6 +11,7 @@ import type {
   webhookConfigSchema,
 } from "../../schemas/config.ts";
 import type { JsonObject } from "../../schemas/json.ts";
+import type { LangChainTool } from "../../schemas/langchain-tool.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { oidcConfigSchema } from "../../schemas/oidc.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
@@ -43,6 +44,8 @@ export interface ToolConfig<Input extends SchemaConfig = SchemaConfig, Args = Js
   run?(args: Args, context: ToolContext): unknown;
   /** A request to make, in place of `run`. */
   http?: z.input<typeof httpCallSchema>;
+  /** A LangChain tool, in place of `run` and `input`. */
+  tool?: LangChainTool;
 }
 
 /** A tool whose `run` has argument types of its own, as one from `defineTool` does. */
@@ -58,7 +61,7 @@ export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 export interface Config {
   /** `file:PATH` or `:memory:`. */
   db?: string;
-  tools?: Record<string, ToolConfig | TypedTool>;
+  tools?: Record<string, ToolConfig | TypedTool | LangChainTool>;
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
   schedules?: Record<string, ScheduleConfig>;

@@ -11,7 +11,7 @@ import { failureOfThrown, invalidResult } from "./errors.ts";
 import { compileInput } from "./schema/input.ts";
 import { compileOutput } from "./schema/output.ts";
 
-export interface ToolSpec extends Omit<ParsedTool, "run" | "http"> {
+export interface ToolSpec extends Omit<ParsedTool, "run" | "http" | "tool"> {
   name: string;
   /** Where the config declares it, for messages. */
   place: string;

@@ -6,6 +6,7 @@ import type { Tool } from "../engine/ports/calls.ts";
 import { assembleTool } from "./assemble.ts";
 import { declaredHttpTool } from "./http/declared-tool.ts";
 import { HTTP_REQUEST, httpRequestTool } from "./http/request-tool.ts";
+import { langChainTool } from "./langchain/tool.ts";
 import { memoryTools } from "./memory.ts";
 
 /** Every tool that a config gives. A fault in one is refused with `invalid_config`. */
@@ -19,10 +20,12 @@ export function buildTools(
   return http && http.hosts.length > 0 ? [...tools, httpRequestTool(http, limits)] : tools;
 }
 
-function buildTool(name: string, { run, http, ...rest }: ParsedTool, limits: Limits, readSecret: SecretReader): Tool {
+function buildTool(name: string, config: ParsedTool, limits: Limits, readSecret: SecretReader): Tool {
+  const { run, http, tool, ...rest } = config;
   const spec = { ...rest, name, place: `config.tools.${name}` };
   if (name === HTTP_REQUEST) throw configError(spec.place, "this name is built in. Configure it under config.http.");
   if (http) return declaredHttpTool(spec, http, limits, readSecret);
+  if (tool) return langChainTool(spec, tool, limits);
   if (!run) throw new Error(`The tool ${name} has neither run nor http`);
   return assembleTool(spec, limits, () => async (args, context) => ({ kind: "ok", value: await run(args, context) }));
 }

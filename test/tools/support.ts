@@ -3,7 +3,9 @@ import { buildTools } from "../../src/tools/build.ts";
 import { parseConfig } from "../config/support.ts";
 
 export function toolOf(definition, limits = {}) {
-  const tool = "http" in definition ? definition : { run: () => null, ...definition };
+  const tool = ["http", "tool", "lc_namespace"].some((key) => key in definition)
+    ? definition
+    : { run: () => null, ...definition };
   return buildTools(parseConfig({ tools: { t: tool }, limits }), readSecret)[0];
 }
 
