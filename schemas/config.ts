@@ -44,13 +44,13 @@ function withMethods(...names: string[]): z.ZodType<unknown> {
   });
 }
 
+const NAME_RULE = "expected a name of up to 128 letters, digits, dots, colons, dashes or underscores";
+const entryNameSchema = z.string().regex(/^[A-Za-z0-9_][\w.:-]{0,127}$/, { error: NAME_RULE });
+
 /** Each key is a name by which graphs or URLs refer to the entry. */
 function named<T extends z.ZodType>(entry: T): z.ZodRecord<z.ZodString, T> {
-  return z.record(z.string().regex(/^[A-Za-z0-9_][\w.:-]{0,127}$/), entry, {
-    error: (issue) =>
-      issue.code === "invalid_key"
-        ? "expected a name of up to 128 letters, digits, dots, colons, dashes or underscores"
-        : "expected an object that maps names to definitions",
+  return z.record(entryNameSchema, entry, {
+    error: (issue) => (issue.code === "invalid_key" ? NAME_RULE : "expected an object that maps names to definitions"),
   });
 }
 
@@ -99,6 +99,52 @@ export const toolConfigSchema = z
     error: "a LangChain tool has its own schema. Remove this one",
   });
 export type ParsedTool = z.output<typeof toolConfigSchema>;
+
+/** What a server's entry says of all its tools, and a tool's entry of itself. */
+const mcpPolicy = {
+  approval: approvalSchema.optional(),
+  idempotent: z.boolean().optional(),
+  timeout: timeoutSchema.optional(),
+  tenants: tenantsSchema.optional(),
+};
+
+const mcpToolSchema = z
+  .strictObject({
+    ...mcpPolicy,
+    description: z.string().optional(),
+    input: valueSchema.optional(),
+    output: valueSchema.optional(),
+    returnDirect: z.boolean().optional(),
+  })
+  .superRefine(refuseUndefinedRestrictions);
+export type ParsedMcpTool = z.output<typeof mcpToolSchema>;
+
+export const mcpServerSchema = z
+  .strictObject({
+    command: z.string().min(1).optional(),
+    args: z.array(z.string()).optional(),
+    cwd: z.string().min(1).optional(),
+    env: z.record(z.string(), secretSchema.optional()).optional(),
+    url: secretSchema.optional(),
+    headers: z.record(z.string(), secretSchema.optional()).optional(),
+    /** The allowlist. */
+    tools: z
+      .union([z.array(entryNameSchema), named(mcpToolSchema)], {
+        error: "expected a list of the tools to allow, or an object that maps each to its policy",
+      })
+      .refine((tools) => Object.keys(tools).length > 0, { error: "name at least one tool to allow" }),
+    ...mcpPolicy,
+    connectTimeout: timeoutSchema.default("20s"),
+    /** Whether the engine refuses to start without it. */
+    required: z.boolean().default(false),
+  })
+  .superRefine(refuseUndefinedRestrictions)
+  .refine(
+    ({ command, args, cwd, env, headers, ...rest }) =>
+      "url" in rest ? !(command || args || cwd || env) : command !== undefined && !headers,
+    { error: "give either command, with any args, cwd and env, or url, with any headers" },
+  );
+export type ParsedMcpServer = z.output<typeof mcpServerSchema>;
 
 /** Turns on the built-in `http.request` tool. */
 export const httpConfigSchema = z
@@ -201,6 +247,7 @@ export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   db: z.string().min(1).optional(),
   tools: named(z.preprocess((tool) => (isLangChainTool(tool) ? { tool } : tool), toolConfigSchema)).default({}),
+  mcp: named(mcpServerSchema).default({}),
   models: named(modelConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
   schedules: named(scheduleConfigSchema).default({}),

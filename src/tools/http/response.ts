@@ -41,16 +41,21 @@ function statusFailure(response: HttpResponse, { idempotent, redact }: ReadOptio
   const { status, headers } = response;
   const text = bodyText(response) ?? "";
   const said = excerpt(safeJson(text, redact) ?? text, redact);
-  const failure = {
+  return {
+    ...statusVerdict(status, idempotent),
     code: `http_${status}`,
     message: `The server answered ${status}${said ? `: ${said}` : "."}`,
     retryAfterMs: retryAfterMs(headers),
   };
+}
+
+/** What a status other than success says about a call. */
+export function statusVerdict(status: number, idempotent: boolean): Pick<CallFailure, "kind" | "retryable"> {
   // A gateway that gave up does not know what the server behind it did.
-  if (status === 502 || status === 504) return { kind: "unanswered", ...failure, retryable: true };
+  if (status === 502 || status === 504) return { kind: "unanswered", retryable: true };
   // These say that the request was not handled. After any other server error, a write may be half done.
   const unhandled = status === 408 || status === 429 || status === 503;
-  return { kind: "refused", ...failure, retryable: unhandled || (status >= 500 && idempotent) };
+  return { kind: "refused", retryable: unhandled || (status >= 500 && idempotent) };
 }
 
 function bodyText({ headers, body }: HttpResponse): string | undefined {
@@ -66,7 +71,7 @@ function bodyText({ headers, body }: HttpResponse): string | undefined {
  * JSON text with its secrets redacted, however they are escaped, and with each number that a double cannot hold, such
  * as a 64-bit id, made a string. Undefined if the text is not JSON.
  */
-function safeJson(text: string, redact: Redact): string | undefined {
+export function safeJson(text: string, redact: Redact): string | undefined {
   try {
     JSON.parse(text);
   } catch {
