@@ -1,4 +1,4 @@
-import { configSchema } from "../schemas/config.ts";
+import { configSchema, type ParsedConfig } from "../schemas/config.ts";
 import { durationMs } from "../schemas/duration.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
 import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
@@ -17,12 +17,13 @@ import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
 import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
-import { buildTools } from "./tools/build.ts";
+import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
+import { buildToolSources } from "./tools/sources.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
 
 /**
- * Opens the database, starts the worker and publishes the config's graphs. A fault in the config is refused before
- * anything is written.
+ * Starts the tool sources, opens the database, starts the worker and publishes the config's graphs. A fault in the
+ * config is refused before anything is written.
  *
  * @example
  * const engine = await createEngine({ db: "file:app.db", tools });
@@ -31,15 +32,32 @@ import { buildWebhooks } from "./webhooks/build.ts";
  */
 export async function createEngine(given: Config & { db: string }): Promise<Engine> {
   const config = parseOrRefuse(configSchema, given, "config", "invalid_config");
+  const sources = buildToolSources(config, readSecret);
+  let sourcesClosed: Promise<void> | undefined;
+  const endSources = (): Promise<void> => {
+    sourcesClosed ??= closeSources(sources, given.logger ?? stderrLogger);
+    return sourcesClosed;
+  };
+  try {
+    const engine = await openEngine(given, config, sources);
+    return { ...engine, close: () => engine.close().finally(endSources) };
+  } catch (error) {
+    await endSources();
+    throw error;
+  }
+}
+
+async function openEngine(given: Config, config: ParsedConfig, sources: ToolSource[]): Promise<Engine> {
   if (config.db === undefined) throw configError("config.db", 'say where the data lives, such as "file:app.db".');
   const { clock = systemClock, logger = stderrLogger } = given;
-  const tools = buildTools(config, readSecret);
+  const tools = toolsOf(sources);
   const models = buildModels(config, readSecret);
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
   const provider = buildIdentityProvider(config, clock, logger);
   const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
+  await startSources(sources, { clock, logger });
 
   const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
   const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });

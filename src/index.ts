@@ -19,6 +19,7 @@ export { defineConfig, defineTool } from "./config/define.ts";
 export type {
   ChannelConfig,
   Config,
+  McpServerConfig,
   ModelConfig,
   OidcConfig,
   ScheduleConfig,

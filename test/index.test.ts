@@ -7,6 +7,8 @@ const record = vi.hoisted(() => (name) => (original) => {
 });
 vi.mock("@langchain/openai", (original) => record("langchain")(original));
 vi.mock("@langchain/core/messages", (original) => record("langchain")(original));
+vi.mock("@langchain/core/tools", (original) => record("langchain")(original));
+vi.mock("@modelcontextprotocol/client", (original) => record("mcp")(original));
 vi.mock("undici", (original) => record("undici")(original));
 vi.mock("nodemailer", (original) => record("nodemailer")(original));
 vi.mock("yaml", (original) => record("yaml")(original));

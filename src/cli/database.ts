@@ -46,11 +46,11 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, models, http, webhooks, schedules, oidc, graphs, ...settings } = config ?? {};
+  const { tools, mcp, models, http, webhooks, schedules, oidc, graphs, ...settings } = config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,
-    ...((needs.tools || needs.calls) && { tools, models, http }),
+    ...((needs.tools || needs.calls) && { tools, mcp, models, http }),
     ...(needs.models && { models }),
     ...(needs.graphs && { graphs }),
     db,

@@ -12,7 +12,8 @@ import { interfaceOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { checkGraph } from "../graph/validate.ts";
 import { buildModels } from "../models/build.ts";
-import { buildTools } from "../tools/build.ts";
+import { toolsOf } from "../tools/source.ts";
+import { buildToolSources } from "../tools/sources.ts";
 import type { Config } from "./types.ts";
 
 /** An operator config, or any part of one, and the tenant whose tools and models count. `children` are the graphs that
@@ -53,7 +54,7 @@ function checkOptions(given: CheckConfig): Parameters<typeof checkGraph>[1] {
   const config = parseOrRefuse(checkConfigSchema, given, "config", "invalid_config");
   // Nothing built here is ever called.
   const noSecret = (): string => "";
-  const parts = { tools: buildTools(config, noSecret), models: buildModels(config, noSecret) };
+  const parts = { tools: toolsOf(buildToolSources(config, noSecret)), models: buildModels(config, noSecret) };
   const { limits, children } = config;
   const catalog = catalogFor(parts, foldName(config.tenant));
   return {

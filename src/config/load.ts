@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, extname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { configSchema, type GraphSource } from "../../schemas/config.ts";
+import { configSchema, type GraphSource, type ParsedConfig } from "../../schemas/config.ts";
 import { CountersignError, messageOf } from "../../schemas/errors.ts";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { parseOrRefuse } from "../../schemas/parse.ts";
@@ -31,12 +31,13 @@ export async function loadConfig(path: string): Promise<Config> {
     if (error instanceof CountersignError && error.code === "invalid_config") throw error;
     throw new CountersignError("invalid_config", `${file} cannot be loaded: ${messageOf(error)}`, { cause: error });
   });
-  const { db, graphs } = parseOrRefuse(configSchema, loaded, `${file}: config`, "invalid_config");
+  const { db, graphs, mcp } = parseOrRefuse(configSchema, loaded, `${file}: config`, "invalid_config");
   const dir = dirname(file);
   return {
     ...(loaded as Config),
     ...(db !== undefined && { db: resolveDatabase(dir, db) }),
     ...(graphs.length > 0 && { graphs: graphs.map((source) => resolveSource(dir, source)) }),
+    ...(Object.keys(mcp).length > 0 && { mcp: resolveServers(dir, mcp) }),
   };
 }
 
@@ -61,6 +62,13 @@ async function importTypeScript(file: string): Promise<{ default?: unknown }> {
 
 function resolveSource(dir: string, source: GraphSource): GraphSource {
   return typeof source === "string" ? resolve(dir, source) : { ...source, path: resolve(dir, source.path) };
+}
+
+function resolveServers(dir: string, servers: ParsedConfig["mcp"]): Config["mcp"] {
+  const resolved = Object.entries(servers).map(([name, server]) => {
+    return [name, server.command === undefined ? server : { ...server, cwd: resolve(dir, server.cwd ?? ".") }];
+  });
+  return Object.fromEntries(resolved);
 }
 
 function resolveDatabase(dir: string, db: string): string {

@@ -5,6 +5,7 @@ import type {
   GraphSource,
   HttpConfig,
   httpCallSchema,
+  mcpServerSchema,
   modelConfigSchema,
   Secret,
   scheduleConfigSchema,
@@ -53,6 +54,7 @@ type TypedTool = Omit<ToolConfig, "run"> & { run?: CallableFunction };
 
 export type OidcConfig = z.input<typeof oidcConfigSchema>;
 export type ChannelConfig = z.input<typeof channelConfigSchema>;
+export type McpServerConfig = z.input<typeof mcpServerSchema>;
 export type ModelConfig = z.input<typeof modelConfigSchema>;
 export type ScheduleConfig = z.input<typeof scheduleConfigSchema>;
 export type WebhookConfig = z.input<typeof webhookConfigSchema>;
@@ -62,6 +64,8 @@ export interface Config {
   /** `file:PATH` or `:memory:`. */
   db?: string;
   tools?: Record<string, ToolConfig | TypedTool | LangChainTool>;
+  /** MCP servers, each with the tools that graphs may use. */
+  mcp?: Record<string, McpServerConfig>;
   models?: Record<string, ModelConfig>;
   webhooks?: Record<string, WebhookConfig>;
   schedules?: Record<string, ScheduleConfig>;
