@@ -38,11 +38,11 @@ export function langChainTool(spec: ToolSpec, given: LangChainTool, limits: Limi
 }
 
 function runnableConfig({ defaultConfig = {} }: Internals, toolContext: ToolContext): object {
-  const { idempotencyKey, runId, nodeId, tenant, attempt, signal, state, context } = toolContext;
+  const { idempotencyKey, runId, nodeId, tenant, attempt, signal, state, context, memory } = toolContext;
   const configurable = { ...defaultConfig.configurable, idempotencyKey, runId, nodeId, tenant, attempt };
   // Whoever starts a run sets its context, and must not overrule what the operator has fixed.
   const merged = { ...context, ...defaultConfig.context };
-  return { ...defaultConfig, callbacks: undefined, signal, configurable, state, context: merged };
+  return { ...defaultConfig, callbacks: undefined, signal, configurable, state, memory, context: merged };
 }
 
 /** A tool that is a generator yields its progress and returns its result. */
