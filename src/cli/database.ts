@@ -46,7 +46,8 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, mcp, models, http, databases, collections, webhooks, schedules, oidc, graphs, ...settings } = config ?? {};
+  const { tools, mcp, models, http, databases, collections, webhooks, schedules, oidc, graphs, ...settings } =
+    config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,
