@@ -5,6 +5,7 @@ import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
+import type { DiscoveredModel, ModelSummary } from "./model.ts";
 import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
@@ -64,6 +65,12 @@ export interface Api {
     get(id: string): Promise<Draft>;
     list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
     delete(id: string): Promise<void>;
+  };
+  models: {
+    /** The configured models that the tenant may use. */
+    list(query?: PageQuery): Promise<Page<ModelSummary>>;
+    /** Asks the server of the configured model with this key which models it has. */
+    discover(key: string, query?: PageQuery): Promise<Page<DiscoveredModel>>;
   };
   runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;

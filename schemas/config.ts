@@ -1,12 +1,14 @@
 import { z } from "zod";
 import { publicUrlSchema } from "./addresses.ts";
-import { approvalRuleSchema } from "./approval.ts";
 import { isTimeZone } from "./calendar.ts";
 import { channelConfigSchema } from "./channel.ts";
 import { conditionSchema } from "./condition.ts";
+import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
+import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
+import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
 import { oidcConfigSchema } from "./oidc.ts";
 import { secretSchema, secretsSchema } from "./secret.ts";
@@ -14,42 +16,19 @@ import { sessionLifetimeSchema } from "./session.ts";
 
 export { type Secret, secretSchema } from "./secret.ts";
 
-const tenantsSchema = z.array(nameSchema).min(1, { error: "name at least one tenant, or remove the key to allow all" });
-
-const approvalSchema = z.union(
-  [
-    approvalRuleSchema,
-    z.array(approvalRuleSchema).min(1, { error: "give at least one rule, or remove the key if no approval is needed" }),
-  ],
-  { error: "expected a rule or a list of rules; remove the key if no approval is needed" },
-);
-
-/** These keys restrict. One that a lookup or a typo left undefined must not pass for "no restriction". */
-function refuseUndefinedRestrictions(config: object, context: z.RefinementCtx): void {
-  for (const [key, value] of Object.entries(config)) {
-    if (
-      value !== undefined ||
-      !["approval", "tenants", "tenant", "filter", "requester", "signal", "events", "graphs"].includes(key)
-    )
-      continue;
-    const message = "is undefined, which would silently drop the restriction. Give it a value, or remove the key";
-    context.addIssue({ code: "custom", path: [key], message });
-  }
-}
-
 function withMethods(...names: string[]): z.ZodType<unknown> {
   return z.custom((value) => isObject(value) && names.every((name) => typeof value[name] === "function"), {
     error: `expected an object with the methods ${names.join(", ")}`,
   });
 }
 
+const NAME_RULE = "expected a name of up to 128 letters, digits, dots, colons, dashes or underscores";
+const entryNameSchema = z.string().regex(/^[A-Za-z0-9_][\w.:-]{0,127}$/, { error: NAME_RULE });
+
 /** Each key is a name by which graphs or URLs refer to the entry. */
 function named<T extends z.ZodType>(entry: T): z.ZodRecord<z.ZodString, T> {
-  return z.record(z.string().regex(/^[A-Za-z0-9_][\w.:-]{0,127}$/), entry, {
-    error: (issue) =>
-      issue.code === "invalid_key"
-        ? "expected a name of up to 128 letters, digits, dots, colons, dashes or underscores"
-        : "expected an object that maps names to definitions",
+  return z.record(entryNameSchema, entry, {
+    error: (issue) => (issue.code === "invalid_key" ? NAME_RULE : "expected an object that maps names to definitions"),
   });
 }
 
@@ -85,12 +64,66 @@ export const toolConfigSchema = z
       })
       .optional(),
     http: httpCallSchema.optional(),
+    sql: sqlCallSchema.optional(),
+    tool: z
+      .custom<LangChainTool>(isLangChainTool, { error: "expected a LangChain tool, such as tool(...) returns" })
+      .optional(),
   })
   .superRefine(refuseUndefinedRestrictions)
-  .refine((tool) => (tool.run === undefined) !== (tool.http === undefined), {
-    error: "give either run, a function, or http, a request",
+  .refine(({ run, http, sql, tool }) => [run, http, sql, tool].filter((way) => way !== undefined).length === 1, {
+    error: "give either run, a function, or http, a request, or sql, a statement, or tool, a LangChain tool",
+  })
+  .refine(({ tool, input }) => tool === undefined || input === undefined, {
+    path: ["input"],
+    error: "a LangChain tool has its own schema. Remove this one",
   });
 export type ParsedTool = z.output<typeof toolConfigSchema>;
+
+/** What a server's entry says of all its tools, and a tool's entry of itself. */
+const mcpPolicy = {
+  approval: approvalSchema.optional(),
+  idempotent: z.boolean().optional(),
+  timeout: timeoutSchema.optional(),
+  tenants: tenantsSchema.optional(),
+};
+
+const mcpToolSchema = z
+  .strictObject({
+    ...mcpPolicy,
+    description: z.string().optional(),
+    input: valueSchema.optional(),
+    output: valueSchema.optional(),
+    returnDirect: z.boolean().optional(),
+  })
+  .superRefine(refuseUndefinedRestrictions);
+export type ParsedMcpTool = z.output<typeof mcpToolSchema>;
+
+export const mcpServerSchema = z
+  .strictObject({
+    command: z.string().min(1).optional(),
+    args: z.array(z.string()).optional(),
+    cwd: z.string().min(1).optional(),
+    env: z.record(z.string(), secretSchema.optional()).optional(),
+    url: secretSchema.optional(),
+    headers: z.record(z.string(), secretSchema.optional()).optional(),
+    /** The allowlist. */
+    tools: z
+      .union([z.array(entryNameSchema), named(mcpToolSchema)], {
+        error: "expected a list of the tools to allow, or an object that maps each to its policy",
+      })
+      .refine((tools) => Object.keys(tools).length > 0, { error: "name at least one tool to allow" }),
+    ...mcpPolicy,
+    connectTimeout: timeoutSchema.default("20s"),
+    /** Whether the engine refuses to start without it. */
+    required: z.boolean().default(false),
+  })
+  .superRefine(refuseUndefinedRestrictions)
+  .refine(
+    ({ command, args, cwd, env, headers, ...rest }) =>
+      "url" in rest ? !(command || args || cwd || env) : command !== undefined && !headers,
+    { error: "give either command, with any args, cwd and env, or url, with any headers" },
+  );
+export type ParsedMcpServer = z.output<typeof mcpServerSchema>;
 
 /** Turns on the built-in `http.request` tool. */
 export const httpConfigSchema = z
@@ -103,9 +136,12 @@ export const httpConfigSchema = z
   .superRefine(refuseUndefinedRestrictions);
 export type HttpConfig = z.output<typeof httpConfigSchema>;
 
-function isBaseUrl(text: string): boolean {
-  return /^https?:\/\/[^@/?#]+(\/[^?#]*)?$/i.test(text) && URL.canParse(text);
-}
+/** Providers take a tool of their own as an entry of `tools`, or as other fields of the request. */
+const hostedToolSchema = z
+  .strictObject({ tool: jsonObject.optional(), options: jsonObject.optional() })
+  .refine(({ tool, options }) => tool !== undefined || options !== undefined, {
+    error: "give tool, an entry for the request's tools, or options, other fields of the request",
+  });
 
 export const modelConfigSchema = z
   .strictObject({
@@ -120,6 +156,7 @@ export const modelConfigSchema = z
     maxTokens: z.number().int().positive().optional(),
     /** How to ask for JSON. The other two are for servers that refuse `json_schema`. */
     structuredOutput: z.enum(["json_schema", "json_object", "prompt"]).default("json_schema"),
+    hostedTools: named(hostedToolSchema).default({}),
     timeout: timeoutSchema.optional(),
     tenants: tenantsSchema.optional(),
   })
@@ -184,8 +221,11 @@ export type GraphSource = z.output<typeof graphSourceSchema>;
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   db: z.string().min(1).optional(),
-  tools: named(toolConfigSchema).default({}),
+  tools: named(z.preprocess((tool) => (isLangChainTool(tool) ? { tool } : tool), toolConfigSchema)).default({}),
+  mcp: named(mcpServerSchema).default({}),
   models: named(modelConfigSchema).default({}),
+  databases: named(databaseConfigSchema).default({}),
+  collections: named(collectionConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
   schedules: named(scheduleConfigSchema).default({}),
   channels: named(channelConfigSchema.superRefine(refuseUndefinedRestrictions)).default({}),

@@ -34,6 +34,7 @@ test("a run started from the form is followed live, across a restart, and can th
     .as("mia", "manager")
     .approvals.decide(id, { decision: "approve", edits: { amount: 200 }, comment: "Less shipping" });
   await marked(page, "paid: Done");
+  console.log(await page.locator("main").innerText());
   await shows(page, "Step 3 of 3");
   await page.getByText("Called refund").click();
   await shows(page, "Idempotency key");

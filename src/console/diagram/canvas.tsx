@@ -56,9 +56,9 @@ function KeepFitted({
 }): null {
   const flow = useReactFlow();
   const size = useViewportStore(({ width, height }) => `${width} ${height}`);
-  const fit = useEffectEvent(() => isPlacedByUser.current || flow.fitView(options));
+  const refit = useEffectEvent(() => isPlacedByUser.current || flow.fitView(options));
   // biome-ignore lint/correctness/useExhaustiveDependencies: it is the change of size that calls for it
-  useEffect(() => void fit(), [size]);
+  useEffect(() => void refit(), [size]);
   return null;
 }
 
