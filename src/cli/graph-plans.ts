@@ -7,7 +7,8 @@ import { catalogFor } from "../engine/catalog.ts";
 import { planGraph } from "../graph/plan/plan.ts";
 import type { Plan } from "../graph/plan/types.ts";
 import type { Catalog } from "../nodes/catalog.ts";
-import { buildTools } from "../tools/build.ts";
+import { toolsOf } from "../tools/source.ts";
+import { buildToolSources } from "../tools/sources.ts";
 import { findChildren, type GraphFile, inFile } from "./graph-files.ts";
 
 interface Planner {
@@ -27,7 +28,7 @@ export async function createPlanner(
   const children = await findChildren(given, config, tenant);
   const checking = config && { ...config, tenant, children: [...children.values()].map(({ graph }) => graph) };
   const parsed = configSchema.parse(config ?? {});
-  const catalog = catalogFor({ tools: buildTools(parsed, () => ""), models: [] }, foldName(tenant));
+  const catalog = catalogFor({ tools: toolsOf(buildToolSources(parsed, () => "")), models: [] }, foldName(tenant));
   return {
     catalog,
     children,

@@ -7,7 +7,7 @@ import { PAGES, readPage } from "./pages.ts";
 
 /** What the manual's graphs may use. Nothing here is called. */
 const CONFIG = {
-  tools: { refund: refundTool().tool, classify: { writes: ["tier"], run() {} } },
+  tools: { refund: refundTool().tool, classify: { writes: ["tier"], run() {} }, work: { run() {} } },
   models: { default: { provider: "openai_compatible", baseUrl: "http://127.0.0.1:1/v1", model: "any" } },
 };
 

@@ -22,6 +22,6 @@ export function proveFrom(
     else if (!node.parent.initial.includes(node)) node.parent.initial = [...node.parent.initial, node];
   }
   const diagnostics: Diagnostic[] = [];
-  proveApprovals(plan, options.catalog, (diagnostic) => diagnostics.push(diagnostic), position);
+  proveApprovals(plan, options.catalog, (diagnostic) => diagnostics.push(diagnostic), { position });
   return diagnostics;
 }

@@ -7,6 +7,7 @@ import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
+import { modelRoutes } from "./models.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { repairRoutes } from "./repair.ts";
 import { replayRoutes } from "./replay.ts";
@@ -19,6 +20,7 @@ export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
   ...designRoutes,
+  ...modelRoutes,
   ...runRoutes,
   ...replayRoutes,
   ...approvalRoutes,
