@@ -27,7 +27,11 @@ async function time(what, work, repeats = REPEATS) {
   }
   const { user, system } = process.cpuUsage(cpuBefore);
   const rounded = (ms) => Number(ms.toFixed(1));
-  rows.push({ what, medianMs: rounded(times.sort((a, b) => a - b)[repeats >> 1]), serverCpuMs: rounded((user + system) / 1000 / repeats) });
+  rows.push({
+    what,
+    medianMs: rounded(times.sort((a, b) => a - b)[repeats >> 1]),
+    serverCpuMs: rounded((user + system) / 1000 / repeats),
+  });
 }
 
 const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));
@@ -46,14 +50,18 @@ try {
   assert.equal(long.step, STEPS);
   for (let made = 0; made < REQUESTS; made += AT_ONCE) {
     // Each version has another deadline, so the inbox's order is not that of arrival.
-    if (made % (REQUESTS / 10) < AT_ONCE) await admin.graphs.publish(refundGraph({ gate: { expiresIn: `${24 + ((made / AT_ONCE) % 7)}h` } }));
-    const start = (_, index) => admin.runs.start({ graph: "refund", input: { orderId: `order-${made + index}-x`, amount: 250 } });
+    if (made % (REQUESTS / 10) < AT_ONCE)
+      await admin.graphs.publish(refundGraph({ gate: { expiresIn: `${24 + ((made / AT_ONCE) % 7)}h` } }));
+    const start = (_, index) =>
+      admin.runs.start({ graph: "refund", input: { orderId: `order-${made + index}-x`, amount: 250 } });
     await Promise.all(Array.from({ length: Math.min(AT_ONCE, REQUESTS - made) }, start));
   }
 
-  const listing = (query, count) => async () => assert.equal((await manager.inbox.list({ limit: 50, ...query })).items.length, count);
+  const listing = (query, count) => async () =>
+    assert.equal((await manager.inbox.list({ limit: 50, ...query })).items.length, count);
   let cursor;
-  for (let skipped = 0; skipped < REQUESTS / 2; skipped += 1000) cursor = (await manager.inbox.list({ limit: 1000, cursor })).next ?? undefined;
+  for (let skipped = 0; skipped < REQUESTS / 2; skipped += 1000)
+    cursor = (await manager.inbox.list({ limit: 1000, cursor })).next ?? undefined;
   const [first] = (await manager.inbox.list({ limit: 1 })).items;
   await time("The first 50 requests", listing({}, 50));
   await time("50 from the middle", listing({ cursor }, 50));
@@ -69,7 +77,8 @@ try {
   const page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
   await page.goto(url + (await admin.sessions.createLink({ user: "m1" })).path);
   await page.getByRole("button").click();
-  const until = (selector, text) => page.waitForFunction(([at, wanted]) => document.querySelector(at)?.textContent.includes(wanted), [selector, text]);
+  const until = (selector, text) =>
+    page.waitForFunction(([at, wanted]) => document.querySelector(at)?.textContent.includes(wanted), [selector, text]);
   const load = async (address, ...shown) => {
     await page.goto("about:blank");
     await page.goto(`${url}/#/${address}`);

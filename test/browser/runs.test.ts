@@ -18,6 +18,7 @@ const marked = (page, label) =>
 
 test("a run started from the form is followed live, across a restart, and can then be replayed", async () => {
   const app = await startConsole();
+  await app.admin.users.create({ id: "mia", roles: ["manager"] });
   const page = await app.signIn("ray", ["requester"], "runs");
   await link(page, "Start a run").click();
   await page.getByLabel("Order id").fill("A1");
@@ -34,7 +35,6 @@ test("a run started from the form is followed live, across a restart, and can th
     .as("mia", "manager")
     .approvals.decide(id, { decision: "approve", edits: { amount: 200 }, comment: "Less shipping" });
   await marked(page, "paid: Done");
-  console.log(await page.locator("main").innerText());
   await shows(page, "Step 3 of 3");
   await page.getByText("Called refund").click();
   await shows(page, "Idempotency key");

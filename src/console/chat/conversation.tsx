@@ -86,7 +86,7 @@ function Message({ message: { role, name, content, toolCalls } }: { message: Jso
       )}
       {calls.length > 0 &&
         aside(
-          `Asked for ${calls.map((call) => call.name).join(", ")}`,
+          `Called ${calls.map((call) => call.name).join(", ")}`,
           calls.map(({ args = null }) => args),
         )}
     </>

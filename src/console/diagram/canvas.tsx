@@ -18,7 +18,7 @@ import { DiagramNode } from "./nodes.tsx";
 
 const NODE_TYPES = { step: DiagramNode, container: DiagramNode };
 const EDGE_TYPES = { routed: RoutedEdge };
-export const FIT = { padding: 0.1, maxZoom: 1 };
+export const FIT = { padding: "20px", maxZoom: 1 } as const;
 
 /** React Flow with the console's nodes, edges and zoom buttons. It fills its parent, and any prop can be overridden. */
 export function Canvas({ children, ...props }: ReactFlowProps<FlowNode, FlowEdge>): ReactNode {

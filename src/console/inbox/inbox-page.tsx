@@ -73,7 +73,9 @@ export default function InboxPage(): ReactNode {
           </>
         ) : (
           <Empty icon={Inbox} title="No request is open">
-            Choose one from the list. J and K move through it, and / searches.
+            {items.length > 0
+              ? "Choose one from the list, or press J."
+              : "Each request opens here, with all that it would do."}
           </Empty>
         )}
       </section>

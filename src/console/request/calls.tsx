@@ -2,7 +2,7 @@ import { Wrench } from "lucide-react";
 import { Fragment, type ReactNode } from "react";
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { canonicalJson, type JsonObject, own } from "../../../schemas/json.ts";
-import { Change, Text, Value } from "../ui/value.tsx";
+import { Change, Text, Value, widthOf } from "../ui/value.tsx";
 import { humanize } from "../ui/wording.ts";
 
 type Call = ApprovalRequest["calls"][number];
@@ -29,10 +29,10 @@ export function Compared({ values, before }: { values: JsonObject; before: JsonO
         const [from, to] = [own(before, name), own(values, name)];
         return (
           <Fragment key={name}>
-            <dt title={name}>
+            <dt title={name} className={widthOf(to)}>
               <Text>{humanize(name)}</Text>
             </dt>
-            <dd>
+            <dd className={widthOf(to)}>
               {canonicalJson([from]) === canonicalJson([to]) ? (
                 <Value value={to} />
               ) : (

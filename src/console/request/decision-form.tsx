@@ -15,7 +15,7 @@ import { useEdits } from "./use-edits.ts";
 
 type Verdict = Decide["decision"];
 
-const DONE = { approve: "Approved", reject: "Rejected", respond: "Responded to" };
+const DONE = { approve: "You approved", reject: "You rejected", respond: "You responded to" };
 
 interface DecisionFormProps {
   review: Review;

@@ -59,7 +59,7 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
         ArrowRight,
         "neutral",
         `${node} → ${nameOf(String(traced.target))}`,
-        traced.reason !== "done" && traced.reason,
+        traced.reason !== traced.outcome && traced.reason,
       );
     case "tool_called":
       return say(Wrench, "accent", `Called ${tool}`, Number(traced.attempt) > 1 && `Attempt ${traced.attempt}`);
@@ -70,11 +70,11 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
       return say(
         X,
         "danger",
-        `${tool ?? "The model"} failed${traced.willRetry ? ", and will be tried again" : ""}`,
+        `The call to ${tool ?? "the model"} failed${traced.willRetry ? ", and will be tried again" : ""}`,
         cause,
       );
     case "llm_called":
-      return say(Sparkles, "accent", `${node} asked the model ${traced.model}`);
+      return say(Sparkles, "accent", `${node} asked the model`, traced.model !== "default" && traced.model);
     case "llm_output_received": {
       const count = (name: string): string => formatNumber(isObject(usage) ? Number(usage[name]) : 0);
       return say(
@@ -87,11 +87,13 @@ export function wordingOf(traced: TraceEvent, nameOf: (id: string) => string): W
     case "approval_requested":
       return say(Hourglass, "warning", `${node} asked for a decision`, traced.title);
     case "decision_recorded": {
-      const title = `${user} ${DID.get(String(traced.decision))}${traced.edits ? " with changes" : ""}`;
+      const title = `${user} ${DID.get(String(traced.decision))}${traced.edits && traced.decision === "approve" ? " with changes" : ""}`;
       return say(UserRound, traced.decision === "reject" ? "danger" : "success", title, traced.comment);
     }
     case "approval_granted":
       return say(Check, "success", `${node} is approved`);
+    case "approval_responded":
+      return say(Check, "success", `${node} has its answer`);
     case "approval_rejected":
       return say(X, "danger", `${node} is rejected`);
     case "child_started":

@@ -18,8 +18,8 @@ export interface Frame {
 /** Any frame is at most this many steps from one that is kept. */
 const STEPS_PER_KEPT_FRAME = 50;
 const BEFORE_THE_START: Frame = { snapshot: {}, version: 0, nodes: new Map(), edges: new Map() };
-const WAITS = ["approval_requested", "wait_started", "breakpoint_reached"];
-const WORKS = ["tool_called", "llm_called", "child_started"];
+const WAITS = ["approval_requested", "wait_started", "breakpoint_reached", "child_started"];
+const WORKS = ["tool_called", "llm_called"];
 
 /** A run's steps so far. It only grows, and gives the frame of any step in constant time. */
 export class History {

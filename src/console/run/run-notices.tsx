@@ -24,7 +24,7 @@ export function RunNotices({ run, graph, onChange }: { run: Run; graph: Graph; o
   const mayRetry = isOperator && !parentId && unknownCalls.length === 0;
   return (
     <>
-      {status === "failed" && error && (
+      {status === "failed" && error && !(error.code === "outcome_unknown" && unknownCalls.length > 0) && (
         <Notice
           tone="danger"
           title={`Failed at ${nameOf(error.nodeId)}`}

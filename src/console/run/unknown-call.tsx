@@ -41,7 +41,7 @@ export function UnknownCallNotice({ runId, call, maySettle, onChange }: UnknownC
         title={`Nobody knows whether the call to ${call.tool} took effect.`}
         action={maySettle && <Button onClick={() => setOpen(true)}>Say what happened…</Button>}
       >
-        <Text>{call.reason}</Text>
+        <Text>{call.reason}</Text> {!maySettle && "An operator must find out, and say so on the root run."}
       </Notice>
       {isOpen && (
         <FormDialog

@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import { type ReactNode, type SyntheticEvent, useId, useLayoutEffect, useRef } from "react";
+import { createPortal } from "react-dom";
 import { useAction } from "../state/use-action.ts";
 import { Button, IconButton } from "./button.tsx";
 import { ErrorNotice } from "./notice.tsx";
@@ -21,7 +22,8 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps): React
     dialog?.querySelector<HTMLElement>("input, textarea, select")?.focus();
     return () => dialog?.close();
   }, []);
-  return (
+  // In the body, because a modal dialog inside something hidden would leave the page blocked with nothing to close.
+  return createPortal(
     <dialog ref={ref} className={isWide ? "dialog wide" : "dialog"} aria-labelledby={titleId} onCancel={onClose}>
       <div className="stack">
         <div className="row">
@@ -32,7 +34,8 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps): React
         </div>
         {children}
       </div>
-    </dialog>
+    </dialog>,
+    document.body,
   );
 }
 

@@ -68,7 +68,7 @@ export function Value({ value }: { value: Json | undefined }): ReactNode {
 }
 
 /** Nested rows go below their label, where they have room. */
-function widthOf(value: Json): string | undefined {
+export function widthOf(value: Json | undefined): string | undefined {
   const isNested = Array.isArray(value)
     ? value.some((item) => typeof item === "object")
     : isObject(value) && Object.keys(value).length > 0;
