@@ -17,7 +17,7 @@ export const returnToSchema = z
   .string()
   .max(1000)
   .refine((text) => /^\/(?!\/)[!-~]*$/.test(text) && !text.includes("\\") && !DOT_SEGMENT.test(text), {
-    error: 'expected a percent-encoded path within this site, such as "/?view=inbox"',
+    error: 'expected a percent-encoded path within this site, such as "/#/inbox"',
   });
 
 export const createLoginLinkSchema = z.strictObject({

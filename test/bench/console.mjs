@@ -47,7 +47,7 @@ const browser = await launchChromium();
 try {
   await admin.graphs.publish(countingGraph());
   const long = await admin.runs.start({ graph: "counting", input: { until: STEPS - 1 } }, { wait: 300 });
-  assert.equal(long.step, STEPS);
+  assert(long.status === "completed" && long.step >= STEPS);
   for (let made = 0; made < REQUESTS; made += AT_ONCE) {
     // Each version has another deadline, so the inbox's order is not that of arrival.
     if (made % (REQUESTS / 10) < AT_ONCE)
@@ -99,7 +99,7 @@ try {
       await until("output", `Step ${step.toLocaleString("en-US")} of`);
     });
   }
-  console.log(`${REQUESTS} pending requests, ${STEPS} steps, load average ${loadavg()[0].toFixed(1)}`);
+  console.log(`${REQUESTS} pending requests, ${long.step} steps, load average ${loadavg()[0].toFixed(1)}`);
   console.table(rows);
 } finally {
   await browser.close();

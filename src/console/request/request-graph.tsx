@@ -9,6 +9,8 @@ import { useQuery } from "../state/use-query.ts";
 import { STATUSES } from "../ui/badge.tsx";
 import { Loaded, Loading } from "../ui/states.tsx";
 
+const MAX_SHOWN_WHOLE = 7;
+
 const Diagram = lazy(() => import("../diagram/diagram.tsx"));
 
 export function RequestGraph({ request }: { request: ApprovalRequest }): ReactNode {
@@ -35,7 +37,11 @@ export function RequestGraph({ request }: { request: ApprovalRequest }): ReactNo
         <Loaded query={version}>
           {({ graph }) => (
             <Suspense fallback={<Loading />}>
-              <Diagram graph={graph} marks={marks} focus={around(graph, nodeId)} />
+              <Diagram
+                graph={graph}
+                marks={marks}
+                focus={graph.nodes.length > MAX_SHOWN_WHOLE ? around(graph, nodeId) : undefined}
+              />
             </Suspense>
           )}
         </Loaded>
