@@ -208,26 +208,11 @@ test("with 300 nodes, dragging one and typing in one redraw nothing else", async
     });
   });
   const from = await middleOf(nodeAt(page, "s1"));
-  const session = await page.context().newCDPSession(page);
-  await session.send("Performance.enable", { timeDomain: "threadTicks" });
-  const m = async () =>
-    Object.fromEntries(
-      (await session.send("Performance.getMetrics")).metrics
-        .filter((x) => /Duration/.test(x.name))
-        .map((x) => [x.name, x.value]),
-    );
-  const d = (a, b, n) => JSON.stringify(Object.keys(a).map((k) => [k, (((b[k] - a[k]) * 1000) / n).toFixed(1)]));
-  const a = await m();
-  await page.mouse.move(from.x, from.y);
-  await page.mouse.down();
-  await page.mouse.move(from.x + 220, from.y, { steps: 60 });
-  await page.mouse.up();
-  const b = await m();
-  await control(page, "Label").focus();
-  const b2 = await m();
-  await page.keyboard.type("Second step of many here");
-  console.log("PERF", d(a, b, 60), d(b2, await m(), 24));
   await dragMouse(page, from, { x: from.x + 220, y: from.y });
-  expect((await savedDraft(app, page, "large")).nodes[2].label).toBe("Second step of many here");
+  await control(page, "Label").pressSequentially("Second step");
+  expect((await savedDraft(app, page, "large")).nodes[2].label).toBe("Second step");
   expect(await page.evaluate(() => [...window.redrawn].filter(Boolean).sort())).toEqual(["s0->s1", "s1", "s1->s2"]);
+  await page.getByLabel("Find a node").fill("s250");
+  await page.keyboard.press("Enter");
+  await expect.poll(() => page.evaluate(() => document.activeElement.dataset.id)).toBe("s250");
 });

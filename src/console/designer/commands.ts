@@ -1,6 +1,6 @@
 import type { CatalogKind } from "../../../schemas/catalog.ts";
 import type { Graph, GraphNode } from "../../../schemas/graph.ts";
-import type { Point } from "../diagram/layout.ts";
+import type { Point } from "../diagram/geometry.ts";
 import type { Editor } from "./editor.ts";
 import type { Board } from "./model/board.ts";
 import { fragmentOf, paste } from "./model/clipboard.ts";

@@ -1,8 +1,8 @@
 import { ReactFlowProvider } from "@xyflow/react";
-import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
+import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
 import type { JsonObject } from "../../../schemas/json.ts";
 import { api } from "../state/api.ts";
-import { hrefWith, oneOf, useRoute } from "../state/route.ts";
+import { hrefWith, oneOf, setQuery, useRoute } from "../state/route.ts";
 import { useMe } from "../state/session.ts";
 import { useQuery } from "../state/use-query.ts";
 import { useTitle } from "../ui/page.tsx";
@@ -92,6 +92,12 @@ function Side(): ReactNode {
   const panel = oneOf(useRoute().query.get("panel"), ["settings", "fields", "json", "trial", "versions"]);
   const [input, setInput] = useState<JsonObject>({});
   const isDisabled = useEditor(isFrozen) && panel !== "trial";
+  const selected = useEditor(({ selection }) => selection.nodes[0] ?? selection.edges[0]);
+  // The JSON and a trial are read beside the canvas, so only these two give way.
+  const showSettings = useEffectEvent(() => (panel === "fields" || panel === "versions") && setQuery({ panel: null }));
+  useEffect(() => {
+    if (selected !== undefined) showSettings();
+  }, [selected]);
   const tabs = Object.entries(PANELS).map(([name, label]) => ({
     label,
     href: hrefWith({ panel: name === "settings" ? null : name }),

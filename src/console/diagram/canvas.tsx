@@ -20,9 +20,14 @@ const NODE_TYPES = { step: DiagramNode, container: DiagramNode };
 const EDGE_TYPES = { routed: RoutedEdge };
 export const FIT = { padding: "20px", maxZoom: 1 } as const;
 
+interface CanvasProps extends ReactFlowProps<FlowNode, FlowEdge> {
+  /** It is not fitted again when its size changes. */
+  staysPut?: boolean;
+}
+
 /** React Flow with the console's nodes, edges and zoom buttons. It fills its parent, and any prop can be overridden. */
-export function Canvas({ children, ...props }: ReactFlowProps<FlowNode, FlowEdge>): ReactNode {
-  const isPlacedByUser = useRef(false);
+export function Canvas({ children, staysPut = false, ...props }: CanvasProps): ReactNode {
+  const isPlacedByUser = useRef(staysPut);
   const notePlaced = (): void => {
     isPlacedByUser.current = true;
   };

@@ -1,9 +1,9 @@
 import { MiniMap, type OnConnectEnd, type OnEdgesChange, type OnNodesChange, useReactFlow } from "@xyflow/react";
 import { MousePointerClick } from "lucide-react";
-import { type DragEvent, type ReactNode, useCallback, useEffect, useMemo, useRef, useState } from "react";
+import { type DragEvent, type ReactNode, useCallback, useMemo, useRef, useState } from "react";
 import { Canvas, FIT } from "../../diagram/canvas.tsx";
 import type { FlowEdge, FlowNode } from "../../diagram/elements.ts";
-import type { Point } from "../../diagram/layout.ts";
+import type { Point } from "../../diagram/geometry.ts";
 import { Empty } from "../../ui/states.tsx";
 import { addEdge, addNode } from "../commands.ts";
 import { useDesign, useEditor } from "../context.ts";
@@ -12,6 +12,7 @@ import { frameAt } from "../model/frames.ts";
 import { EditableNode } from "./editable-node.tsx";
 import { proofMarks } from "./proof-marks.ts";
 import { Stage } from "./scene.ts";
+import { useReveal } from "./use-reveal.ts";
 import "./canvas.css";
 
 export const STENCIL_TYPE = "application/x-countersign-node";
@@ -20,6 +21,8 @@ const ADDING_KEYS = ["Meta", "Control"];
 /** The pointer holds a new node this far below its upper border. */
 const GRIP = 20;
 const MAX_NODES_AT_FIRST = 40;
+/** Tab reaches only the nodes that are drawn, so those out of sight are left out only when they would cost too much. */
+const MAX_NODES_ALL_DRAWN = 100;
 
 export function DesignCanvas(): ReactNode {
   const { editor } = useDesign();
@@ -38,26 +41,14 @@ export function DesignCanvas(): ReactNode {
   );
   const [dragged, setDragged] = useState<ReadonlyMap<string, Point>>();
   const isDragging = useRef(false);
-  const marks = useMemo(() => trialMarks ?? proofMarks(board.graph, analysis), [trialMarks, board.graph, analysis]);
+  const marks = useMemo(() => trialMarks ?? proofMarks(board, analysis), [trialMarks, board, analysis]);
   const scene = useMemo(
     () => stage.sceneOf(board, selection, marks, dragged),
     [stage, board, selection, marks, dragged],
   );
   const frame = useRef<HTMLDivElement>(null);
 
-  // A node that has been added or picked from a list may be out of sight.
-  const sole = selection.nodes[0];
-  useEffect(() => {
-    const [node, view] = [
-      sole === undefined ? undefined : editor.board.frames.get(sole),
-      frame.current?.getBoundingClientRect(),
-    ];
-    if (!node || !view) return;
-    const middle = { x: node.x + node.width / 2, y: node.y + node.height / 2 };
-    const { x, y } = flow.flowToScreenPosition(middle);
-    const isSeen = x > view.left && x < view.right && y > view.top && y < view.bottom;
-    if (!isSeen && !isDragging.current) void flow.setCenter(middle.x, middle.y, { zoom: flow.getZoom() });
-  }, [sole, editor, flow]);
+  useReveal(frame, isDragging);
 
   const onNodesChange = useCallback<OnNodesChange<FlowNode>>(
     (changes) => {
@@ -103,6 +94,7 @@ export function DesignCanvas(): ReactNode {
     <div ref={frame} className="design-canvas" data-frozen={!canEdit || undefined}>
       <Canvas
         aria-label="Canvas"
+        staysPut
         {...scene}
         nodeTypes={NODE_TYPES}
         fitView={first.length > 0}
@@ -113,18 +105,22 @@ export function DesignCanvas(): ReactNode {
         nodesConnectable={canEdit}
         connectOnClick={false}
         elevateNodesOnSelect={false}
+        elevateEdgesOnSelect={false}
         deleteKeyCode={null}
         panActivationKeyCode={null}
         multiSelectionKeyCode={ADDING_KEYS}
         zoomOnDoubleClick={false}
         panOnScroll
+        onlyRenderVisibleElements={scene.nodes.length > MAX_NODES_ALL_DRAWN}
         onNodesChange={onNodesChange}
         onEdgesChange={onEdgesChange}
         onConnectEnd={onConnectEnd}
         onDrop={onDrop}
         onDragOver={(event) => canEdit && event.dataTransfer.types.includes(STENCIL_TYPE) && event.preventDefault()}
       >
-        {scene.nodes.length > 0 && <MiniMap className="card" style={{ width: 132, height: 96 }} pannable zoomable />}
+        {scene.nodes.length > 0 && (
+          <MiniMap position="top-right" className="card" style={{ width: 132, height: 96 }} pannable zoomable />
+        )}
       </Canvas>
       {scene.nodes.length === 0 && (
         <Empty icon={MousePointerClick} title="An empty canvas">

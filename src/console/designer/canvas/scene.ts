@@ -1,14 +1,17 @@
 import { conditionText, nodeName } from "../../diagram/captions.ts";
 import type { FlowEdge, FlowNode, Marks } from "../../diagram/elements.ts";
-import type { Point } from "../../diagram/layout.ts";
+import type { Point } from "../../diagram/geometry.ts";
 import type { Selection } from "../editor.ts";
 import type { Board } from "../model/board.ts";
 import { listEdges } from "../model/edit-edges.ts";
 import { type Frames, framesOf } from "../model/frames.ts";
 import type { Shape } from "../model/shapes.ts";
 import { wayOf } from "../model/ways.ts";
+import { orderedOutlets, shareOf } from "./outlets.ts";
 
 export type EditableData = FlowNode["data"] & Pick<Shape, "outlets" | "showsNames">;
+
+type Outlets = ReadonlyMap<string, Shape["outlets"]>;
 
 export interface Scene {
   nodes: FlowNode[];
@@ -27,17 +30,18 @@ export class Stage {
       known.set(key, this.#known.get(key) ?? element);
       return known.get(key) as Element;
     };
-    const nodes = nodesOf(frames, new Set(selection.nodes), marks).map(reuse);
-    const edges = edgesOf(board, frames, new Set(selection.edges), marks).map(reuse);
+    const outlets = orderedOutlets(board);
+    const nodes = nodesOf(frames, outlets, new Set(selection.nodes), marks).map(reuse);
+    const edges = edgesOf(board, frames, outlets, new Set(selection.edges), marks).map(reuse);
     this.#known = known;
     return { nodes, edges };
   }
 }
 
-function nodesOf(frames: Frames, selected: Set<string>, marks: Marks): FlowNode[] {
+function nodesOf(frames: Frames, outlets: Outlets, selected: Set<string>, marks: Marks): FlowNode[] {
   return [...frames].map(([id, { node, shape, place, width, height, within, isContainer }]) => {
     const mark = marks.nodes.get(id);
-    const data: EditableData = { node, mark, outlets: shape.outlets, showsNames: shape.showsNames };
+    const data: EditableData = { node, mark, outlets: outlets.get(id) ?? [], showsNames: shape.showsNames };
     return {
       id,
       type: isContainer ? "container" : "step",
@@ -53,7 +57,13 @@ function nodesOf(frames: Frames, selected: Set<string>, marks: Marks): FlowNode[
   });
 }
 
-function edgesOf({ graph, arrangement }: Board, frames: Frames, selected: Set<string>, marks: Marks): FlowEdge[] {
+function edgesOf(
+  { graph, arrangement }: Board,
+  frames: Frames,
+  outlets: Outlets,
+  selected: Set<string>,
+  marks: Marks,
+): FlowEdge[] {
   const listed = [...new Map(listEdges(graph).map(({ id, edge }) => [id, edge]))].flatMap(([id, edge]) => {
     const [source, target] = [frames.get(edge.source), frames.get(edge.target)];
     const outlet = source?.shape.outlets.find(({ name }) => name === (edge.on ?? source.shape.success));
@@ -77,7 +87,18 @@ function edgesOf({ graph, arrangement }: Board, frames: Frames, selected: Set<st
       target: target.node.id,
       selected: selected.has(id),
       ariaLabel: [ends, outlet.name !== "done" && outlet.name, caption, mark?.note].filter(Boolean).join(": "),
-      data: { caption, mark, route: wayOf(source, outlet.share, target, frames, arrangement.edges.get(id)) },
+      data: {
+        caption,
+        mark,
+        route: wayOf(
+          source,
+          shareOf(outlet, outlets.get(source.node.id) ?? []),
+          target,
+          frames,
+          caption,
+          arrangement.edges.get(id),
+        ),
+      },
     };
   });
 }

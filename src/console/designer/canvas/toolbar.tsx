@@ -17,6 +17,8 @@ const OTHER_KEYS = [
   { label: "Copy, cut, paste", keys: ["Ctrl+C", "Ctrl+X", "Ctrl+V"] },
 ];
 
+const FRAMES_TO_DRAW = 10;
+
 export function Toolbar(): ReactNode {
   const [showsKeys, setShowsKeys] = useState(false);
   const help: Action = { label: "Keyboard shortcuts", keys: ["?"], icon: Keyboard, run: () => setShowsKeys(true) };
@@ -78,9 +80,9 @@ function Finder(): ReactNode {
     if (!found) return;
     setText("");
     editor.select({ nodes: [found.id] });
-    document
-      .querySelector<HTMLElement>(`.react-flow__node[data-id="${CSS.escape(found.id)}"]`)
-      ?.focus({ preventScroll: true });
+    const selector = `.react-flow__node[data-id="${CSS.escape(found.id)}"]`;
+    (document.activeElement as HTMLElement | null)?.blur();
+    focusWhenDrawn(selector, FRAMES_TO_DRAW);
   };
   return (
     <form onSubmit={find}>
@@ -97,4 +99,12 @@ function Finder(): ReactNode {
       </datalist>
     </form>
   );
+}
+
+/** A node that is out of sight may not be drawn until it has been brought into view. */
+function focusWhenDrawn(selector: string, framesLeft: number): void {
+  const element = document.querySelector<HTMLElement>(selector);
+  element?.focus({ preventScroll: true });
+  if (document.activeElement === document.body && framesLeft > 0)
+    requestAnimationFrame(() => focusWhenDrawn(selector, framesLeft - 1));
 }

@@ -114,8 +114,7 @@ export function ConfigControl({ node, ...props }: SchemaFieldProps & { node: Gra
     const { tool, name, graph } = holderOf(node, path);
     if (typeof graph === "string") return <ChildInput {...props} graphId={graph} />;
     const input = key === "args" ? toolNamed(tool ?? name)?.input : undefined;
-    // A model gives whatever arguments its node leaves out.
-    return <PairsField {...props} declared={input && path.length > 1 ? { ...input, required: [] } : input} />;
+    return <PairsField {...props} declared={declaredAt(path, input)} />;
   }
   return type === undefined && !schema.enum ? <ValueField {...props} /> : <UsualField {...props} />;
 }
@@ -123,7 +122,17 @@ export function ConfigControl({ node, ...props }: SchemaFieldProps & { node: Gra
 function ChildInput({ graphId, ...props }: SchemaFieldProps & { graphId: string }): ReactNode {
   const isPublished = useDesign().graphs.some(({ id, published }) => id === graphId && published);
   const { data } = useQuery([graphId, isPublished], async () => (isPublished ? api.graphs.get(graphId) : undefined));
-  return <PairsField {...props} declared={data?.graph.stateSchema && inputSchemaOf(data.graph.stateSchema)} />;
+  return (
+    <PairsField
+      {...props}
+      declared={declaredAt(props.path, data?.graph.stateSchema && inputSchemaOf(data.graph.stateSchema))}
+    />
+  );
+}
+
+/** Of what is offered to a model, the model gives whatever arguments its node leaves out. */
+function declaredAt(path: (string | number)[], input: JsonSchema | undefined): JsonSchema | undefined {
+  return input && path[0] === "tools" ? { ...input, required: [] } : input;
 }
 
 function isConditionSchema({ $ref, allOf }: JsonSchema): boolean {

@@ -16,7 +16,7 @@ const COMMON_KEYS = new Set(
   ),
 );
 const FEW_KEYS = 4;
-const FORMS: Record<string, string> = { string: "Text", integer: "Number", number: "Number", array: "A list" };
+const FORMS: Record<string, string> = { string: "Simple", integer: "Number", number: "Number", array: "A list" };
 
 export function Section({
   label,

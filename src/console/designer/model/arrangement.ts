@@ -1,7 +1,8 @@
 import type { Graph } from "../../../../schemas/graph.ts";
 import { isObject, type Json, type JsonObject } from "../../../../schemas/json.ts";
 import { captionedEdges } from "../../diagram/captions.ts";
-import { layOut, type Point, type Size, sizeOf } from "../../diagram/layout.ts";
+import type { Point, Size } from "../../diagram/geometry.ts";
+import { layOut, sizeOf } from "../../diagram/layout.ts";
 import type { Shapes } from "./shapes.ts";
 
 /** A node's corner, measured from its parent's. A container may also have a least size. */
@@ -56,11 +57,25 @@ export function automaticArrangement(graph: Graph, shapes: Shapes): Arrangement 
     corners.set(id, [left + x, top + y]);
   }
   const flat = (points: Point[]): number[] => points.flatMap(({ x, y }) => [Math.round(x), Math.round(y)]);
-  const edges = captionedEdges(graph).flatMap(({ id, source, target }): [string, Bends][] => {
+  const all = captionedEdges(graph);
+  // An outlet names its outcome, so that alone is no caption here. An edge beside a captioned one keeps clear of it.
+  const captioned = new Set(
+    all.filter(({ caption, on }) => caption && caption !== on).map(({ source, target }) => `${source}\n${target}`),
+  );
+  const edges = all.flatMap(({ id, source, target }): [string, Bends][] => {
     const route = routes.get(id);
     if (!route || source === target) return [];
     const ends = [source, target].flatMap((end) => corners.get(end) ?? []);
-    return [[id, { ends, via: flat(route.points.slice(1)), ...(route.label && { label: flat([route.label]) }) }]];
+    return [
+      [
+        id,
+        {
+          ends,
+          via: flat(route.points.slice(1)),
+          ...(route.label && captioned.has(`${source}\n${target}`) && { label: flat([route.label]) }),
+        },
+      ],
+    ];
   });
   return { nodes, edges: new Map(edges) };
 }

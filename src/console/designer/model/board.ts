@@ -1,7 +1,7 @@
 import type { CatalogKind } from "../../../../schemas/catalog.ts";
 import type { Analysis } from "../../../../schemas/design.ts";
 import type { Graph, GraphNode } from "../../../../schemas/graph.ts";
-import type { Point } from "../../diagram/layout.ts";
+import type { Point } from "../../diagram/geometry.ts";
 import { type Arrangement, type Place, withArrangement } from "./arrangement.ts";
 import { patched, renameNodes } from "./edit-nodes.ts";
 import { type Frame, type Frames, frameAt, framesOf, INSET, isAmong, overlap } from "./frames.ts";

@@ -1,5 +1,6 @@
 import type { Graph, GraphNode } from "../../../../schemas/graph.ts";
-import { lineageOf, type Point, type Size } from "../../diagram/layout.ts";
+import type { Point, Size } from "../../diagram/geometry.ts";
+import { lineageOf } from "../../diagram/layout.ts";
 import type { Arrangement } from "./arrangement.ts";
 import type { Shape, Shapes } from "./shapes.ts";
 
@@ -71,9 +72,12 @@ export function framesOf(
 }
 
 export function overlap(a: Rectangle, b: Rectangle, margin = 0): boolean {
-  const meets = (from: number, length: number, otherFrom: number, otherLength: number): boolean =>
-    from < otherFrom + otherLength + margin && otherFrom < from + length + margin;
-  return meets(a.x, a.width, b.x, b.width) && meets(a.y, a.height, b.y, b.height);
+  return (
+    a.y < b.y + b.height + margin &&
+    b.y < a.y + a.height + margin &&
+    a.x < b.x + b.width + margin &&
+    b.x < a.x + a.width + margin
+  );
 }
 
 /** The innermost of the frames at a point that pass a test. */

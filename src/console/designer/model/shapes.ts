@@ -1,11 +1,11 @@
 import type { CatalogKind, OutcomeInfo } from "../../../../schemas/catalog.ts";
 import type { Analysis } from "../../../../schemas/design.ts";
 import type { Graph, GraphNode } from "../../../../schemas/graph.ts";
-import { type Size, sizeOf } from "../../diagram/layout.ts";
+import type { Size } from "../../diagram/geometry.ts";
+import { sizeOf } from "../../diagram/layout.ts";
 
-/** An outcome as a place where edges begin. `share` is how far along the node's lower border it is, from 0 to 1. */
+/** An outcome as a place where edges begin. */
 export interface Outlet extends OutcomeInfo {
-  share: number;
   width: number;
   isConnected: boolean;
 }
@@ -49,12 +49,11 @@ export function shapesOf(graph: Graph, kinds: CatalogKind[], analysed: Analysis[
     const outcomes = [...offered, ...strays.map((name) => ({ name, optional: true }))];
     const showsNames = outcomes.some(({ name }) => name !== "done");
     const namesWidth = outcomes.reduce((sum, { name }) => sum + widthOf(name), 0);
-    let before = 0;
-    const outlets = outcomes.map((outcome) => {
-      const width = widthOf(outcome.name);
-      before += width;
-      return { ...outcome, width, share: (before - width / 2) / namesWidth, isConnected: connected.has(outcome.name) };
-    });
+    const outlets = outcomes.map((outcome) => ({
+      ...outcome,
+      width: widthOf(outcome.name),
+      isConnected: connected.has(outcome.name),
+    }));
     const { width, height } = kind?.holds ? EMPTY_CONTAINER : sizeOf(node);
     const size = showsNames ? { width: Math.max(width, namesWidth), height: height + NAMES_HEIGHT } : { width, height };
     return { kind, success, outlets, showsNames, size: { width: Math.ceil(size.width), height: size.height } };

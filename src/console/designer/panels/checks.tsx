@@ -60,7 +60,7 @@ export function Checks(): ReactNode {
     if (perCall) return `asks for approval of each call of ${tool} that needs one.`;
     const by = gates.map(({ nodeId, stages }) => `${nameOf(nodeId)} (${stages.map(describeStage).join(", then ")})`);
     const floor = catalog.tools.find(({ name }) => name === tool)?.approval.map(({ when }) => when);
-    const exempt = exemptPath ? ` A run that goes without never has ${floor?.join(" or ")}.` : "";
+    const exempt = exemptPath ? ` Runs with no approval are proved never to have ${floor?.join(" or ")}.` : "";
     return by.length > 0 ? `is protected by ${by.join(" and ")}.${exempt}` : `has no gate.${exempt}`;
   };
 

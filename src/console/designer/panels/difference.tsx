@@ -35,7 +35,7 @@ export function Difference({ comparison: { changes, weakenings } }: { comparison
       <ul className="design-changes" aria-label="Changes">
         {changes.map(({ subject, id, change, keys }) => (
           <li key={`${subject} ${id}`}>
-            <details open={change === "changed"}>
+            <details open={change === "changed" || subject === "edge"}>
               <summary>
                 <Badge tone={TONES[change]}>{humanize(change)}</Badge>{" "}
                 <span className="muted">{SUBJECTS[subject]}</span>{" "}

@@ -17,6 +17,10 @@ import { Findings } from "./findings.tsx";
 
 const MAX_ID_LENGTH = 200;
 
+function scrollToTop(element: HTMLElement | null): void {
+  element?.closest(".design-panel")?.scrollTo(0, 0);
+}
+
 export function NodeSettings({ frame }: { frame: Frame }): ReactNode {
   const { editor } = useDesign();
   const board = useEditor((state) => state.board);
@@ -57,7 +61,7 @@ export function NodeSettings({ frame }: { frame: Frame }): ReactNode {
   const lane = shape.kind?.holds === "lanes" && groupKind(board);
 
   return (
-    <div key={identity.current.key} className="design-parts">
+    <div key={identity.current.key} ref={scrollToTop} className="design-parts">
       <section className="stack">
         <div className="stack tight">
           <h2 className="row">
