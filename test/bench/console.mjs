@@ -45,6 +45,8 @@ const manager = engine.as({ user: "m1", roles: ["manager"] });
 const browser = await launchChromium();
 
 try {
+  // First, or every request would be flagged as having nobody to decide it.
+  await admin.users.create({ id: "m1", roles: ["manager", "auditor"] });
   await admin.graphs.publish(countingGraph());
   const long = await admin.runs.start({ graph: "counting", input: { until: STEPS - 1 } }, { wait: 300 });
   assert(long.status === "completed" && long.step >= STEPS);
@@ -73,7 +75,6 @@ try {
   });
   await time("The snapshot halfway", () => admin.runs.snapshot(long.id, { step: STEPS >> 1 }));
 
-  await admin.users.create({ id: "m1", roles: ["manager", "auditor"] });
   const page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
   await page.goto(url + (await admin.sessions.createLink({ user: "m1" })).path);
   await page.getByRole("button").click();
