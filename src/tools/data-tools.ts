@@ -24,11 +24,17 @@ export interface DataTools {
   close(): Promise<void>;
 }
 
-/** Does no I/O. `enginePath` is the engine's database, unless that is in memory. */
+export interface DataPlace {
+  /** The engine's database, unless that is in memory. */
+  enginePath?: string;
+  logger?: Logger;
+}
+
+/** Does no I/O. */
 export function buildDataTools(
   config: Pick<ParsedConfig, "tools" | "databases" | "collections" | "limits">,
   readSecret: SecretReader,
-  { enginePath, logger = stderrLogger }: { enginePath?: string; logger?: Logger } = {},
+  { enginePath, logger = stderrLogger }: DataPlace = {},
 ): DataTools {
   const { limits } = config;
   const pool = new SqlPool(limits.maxSqlProcesses);

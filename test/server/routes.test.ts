@@ -38,6 +38,7 @@ async function populated() {
   const model = await startModelServer();
   model.reply("Hello");
   const server = await serveEngine({
+    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] } },
     channels: await refusingChannels(),
     models: { default: model.model },
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
@@ -81,6 +82,8 @@ async function populated() {
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
+    "models.list": { roles: "admin designer auditor" },
+    "models.discover": { roles: "admin designer", id: "north-model" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
     "inbox.list": { roles: "anyone" },
@@ -158,7 +161,7 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: "k" })[name],
+        (_, name) => ({ id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),

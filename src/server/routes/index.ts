@@ -6,6 +6,7 @@ import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
+import { modelRoutes } from "./models.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { repairRoutes } from "./repair.ts";
 import { replayRoutes } from "./replay.ts";
@@ -17,6 +18,7 @@ import { userRoutes } from "./users.ts";
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
+  ...modelRoutes,
   ...runRoutes,
   ...replayRoutes,
   ...approvalRoutes,
