@@ -81,6 +81,8 @@ export interface Api {
     snapshot(id: string, query?: StepQuery): Promise<JsonObject>;
     /** The version that the run follows, or followed at a step. Whoever may read the run may read this. */
     graph(id: string, query?: StepQuery): Promise<GraphVersion>;
+    /** The XState config that that version compiles to. */
+    machine(id: string, query?: StepQuery): Promise<JsonObject>;
     /** Oldest first. The cursor is the number of the last step already seen. */
     steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
     /** All that a model was sent, by the `seq` of the call's `llm_called` event. */

@@ -7,6 +7,7 @@ import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema }
 import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
+import { inspectConfigSchema } from "./inspect.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
@@ -235,6 +236,7 @@ export const configSchema = z.strictObject({
   memory: z.boolean().default(false),
   limits: limitsSchema.prefault({}),
   publicUrl: publicUrlSchema.optional(),
+  inspect: inspectConfigSchema.prefault({}),
   oidc: oidcConfigSchema.optional(),
   sessionLifetime: sessionLifetimeSchema.default("12h"),
   /** With a list, the first seals new history and the others still verify old history. */

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 /** Lowest first. A file may import from its own layer and from those before it. */
 const LAYERS = [
   ["schemas"],
-  ["src/expressions"],
+  ["src/inspect", "src/expressions"],
   ["src/nodes"],
   ["src/graph"],
   ["src/engine"],
@@ -18,7 +18,15 @@ const LAYERS = [
   // Last, so that nothing imports it. It has a stricter rule of its own.
   ["src/console"],
 ];
-const IN_BROWSERS = ["schemas", "src/expressions", "src/nodes", "src/graph", "src/client", "src/console"];
+const IN_BROWSERS = [
+  "schemas",
+  "src/inspect",
+  "src/expressions",
+  "src/nodes",
+  "src/graph",
+  "src/client",
+  "src/console",
+];
 
 /** Static imports, re-exports, `import()` and imports for effect. TypeScript 7 has no compiler API to ask. */
 const IMPORT = /(?:^(?:import|export)\b[^;"'`]*?\bfrom|^import|\bimport\s*\()\s*["']([^"']+)["']/gm;

@@ -1,5 +1,6 @@
 import { configSchema, type ParsedConfig } from "../schemas/config.ts";
 import { durationMs } from "../schemas/duration.ts";
+import { messageOf } from "../schemas/errors.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
 import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
@@ -11,6 +12,7 @@ import { createSealer } from "./engine/audit/seal.ts";
 import { assembleEngine } from "./engine/engine.ts";
 import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
+import { LiveFeeds } from "./inspect/live-feeds.ts";
 import { buildModels } from "./models/build.ts";
 import { buildChannels } from "./notify/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
@@ -66,6 +68,14 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     await store.close();
     throw error;
   });
+  const { to, state, url: inspectorUrl } = config.inspect;
+  const feeds: LiveFeeds | undefined =
+    to &&
+    new LiveFeeds(to, {
+      state,
+      readerOf: (tenant) => engine.as({ user: "inspector", tenant, roles: ["auditor"] }),
+      onError: (error) => logger.warn({ error: messageOf(error) }, "A run could not be sent to the inspector."),
+    });
   const parts: EngineParts = {
     store,
     tools,
@@ -75,6 +85,8 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     channels,
     auditKeys,
     publicUrl: config.publicUrl,
+    inspectorUrl,
+    onMoved: feeds?.moved.bind(feeds),
     signIn: { provider, sessionLifetimeMs: durationMs(config.sessionLifetime) },
     limits: config.limits,
     clock,
@@ -91,7 +103,12 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     await engine.close();
     throw error;
   }
-  return engine;
+  if (!feeds) return engine;
+  return {
+    ...engine,
+    settle: () => engine.settle().then(() => feeds.idle()),
+    close: () => feeds.idle().then(engine.close),
+  };
 }
 
 async function warnOfUnpublishedGraphs({ store, webhooks, schedules, logger }: EngineParts): Promise<void> {

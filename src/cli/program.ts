@@ -98,6 +98,12 @@ function addRunCommands(program: Command): void {
     .option("--pause-after <node>", "stop after this node until `runs continue`; repeatable", collect)
     .action(lazy(load, "start"));
 
+  withConnection(program.command("inspect <run>"))
+    .description("open a run in the Stately inspector; with --json, print what that would be sent")
+    .option("--state", "also send the run's values, prompts and people")
+    .option("--inspector <url>", "the inspector's page, if not the config's or Stately's", text)
+    .action(lazy(() => import("./commands/inspect.ts"), "inspect"));
+
   const runs = program.command("runs").description("list, show and steer runs");
   withPaging(withConnection(runs.command("list", { isDefault: true })))
     .description("list runs, newest first")

@@ -12,7 +12,7 @@ export type { Graph } from "../../schemas/graph.ts";
 export type { FailedNotification, Notice } from "../../schemas/notification.ts";
 export type { Page } from "../../schemas/page.ts";
 export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
-export { snapshotAfter } from "./snapshot-after.ts";
+export { snapshotAfter } from "../../schemas/snapshot-after.ts";
 export type { ClientOptions } from "./transport.ts";
 
 /**
@@ -66,6 +66,7 @@ export function createClient(clientOptions: ClientOptions): Api {
       get: getRun,
       list: async (query) => send("GET", "/v1/runs", { query }),
       snapshot: async (id, query) => send("GET", path`/v1/runs/${id}/snapshot`, { query }),
+      machine: async (id, query) => send("GET", path`/v1/runs/${id}/machine`, { query }),
       graph: async (id, query) => send("GET", path`/v1/runs/${id}/graph`, { query }),
       steps: async (id, query) => send("GET", path`/v1/runs/${id}/steps`, { query }),
       prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),

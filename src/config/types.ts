@@ -12,6 +12,7 @@ import type {
   webhookConfigSchema,
 } from "../../schemas/config.ts";
 import type { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "../../schemas/data-config.ts";
+import type { InspectConfig } from "../../schemas/inspect.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { LangChainTool } from "../../schemas/langchain-tool.ts";
 import type { Limits } from "../../schemas/limits.ts";
@@ -89,6 +90,8 @@ export interface Config {
   limits?: Partial<Limits>;
   /** Where people reach the server, with its path prefix if it has one. */
   publicUrl?: string;
+  /** Stately's inspector: where its page is, or `false` to turn it off, and one that is sent every run. */
+  inspect?: InspectConfig;
   /** The identity provider that people sign in with. */
   oidc?: OidcConfig;
   /** How long a browser stays signed in. */

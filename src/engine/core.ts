@@ -9,7 +9,8 @@ import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
 
 /** What the parts of one engine share. */
-export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels"> {
+export interface Core
+  extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels" | "onMoved"> {
   programs: Programs;
   documents: Documents;
   hub: Hub;
@@ -39,6 +40,7 @@ export function createCore(parts: EngineParts): Core {
     logger,
     limits,
     publicUrl: parts.publicUrl,
+    onMoved: parts.onMoved,
     channels,
     linkTokens,
     courier: new Courier({ store, clock, logger, channels, linkTokens }, parts.worker),

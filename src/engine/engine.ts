@@ -47,6 +47,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       isAccessToken(key) ? authenticateToken(doorOf, parts.signIn.provider, key) : authenticate(core, key),
     signIn: createSignIn(core, doorOf, parts.signIn),
     publicUrl: parts.publicUrl,
+    inspectorUrl: parts.inspectorUrl,
 
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);

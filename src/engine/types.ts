@@ -35,6 +35,9 @@ export interface EngineParts {
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
   publicUrl: string | undefined;
+  inspectorUrl: string | null;
+  /** Hears of each commit to a family of runs. */
+  onMoved?(tenant: string, rootId: string): void;
   signIn: SignInParts;
   limits: Limits;
   clock: Clock;
@@ -74,6 +77,8 @@ export interface Engine {
   readonly signIn: SignIn;
   /** The config's, without a closing slash. */
   readonly publicUrl: string | undefined;
+  /** The page that the console offers to open runs in. Null if that is turned off. */
+  readonly inspectorUrl: string | null;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly logger: Logger;

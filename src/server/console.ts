@@ -4,6 +4,7 @@ import { extname } from "node:path";
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import type { Context } from "hono";
+import { html } from "hono/html";
 import { CountersignError } from "../../schemas/errors.ts";
 import type { Engine } from "../engine/types.ts";
 import type { Handler } from "./guard.ts";
@@ -46,12 +47,14 @@ function builtFolder(): URL {
 }
 
 /** Its addresses are relative, so that they hold behind a proxy that strips a prefix. */
-async function servePage(c: Context, { signIn }: Engine): Promise<Response> {
+async function servePage(c: Context, { signIn, inspectorUrl }: Engine): Promise<Response> {
   const lastSegment = c.req.path.slice(c.req.path.lastIndexOf("/") + 1);
   const base = lastSegment ? `${encodeURIComponent(lastSegment)}/` : "";
+  const settings =
+    await html`data-sign-in="${signIn.hasProvider ? "provider" : "link"}" data-inspector="${inspectorUrl}"`;
   const page = (await readFile(new URL("index.html", builtFolder()), "utf8"))
     .replaceAll('="./', `="./${base}`)
-    .replace("<html", `<html data-sign-in="${signIn.hasProvider ? "provider" : "link"}"`);
+    .replace("<html", () => `<html ${settings}`);
   return c.html(page, 200, {
     "Content-Security-Policy": POLICY,
     "Cache-Control": "no-cache",

@@ -17,9 +17,10 @@ const browser = await launchChromium();
 afterAll(() => browser.close());
 
 /** A page of a new browser profile. Its test fails on a script error, a breach of the content security policy, or a request to another origin. */
-export async function openPage(url, options = {}) {
+export async function openPage(url, { alsoVisits = url, ...options } = {}) {
   const context = await browser.newContext({ viewport: DESKTOP, locale: "en-US", timezoneId: "UTC", ...options });
   const faults = [];
+  const origins = [url, alsoVisits].map((each) => new URL(each).origin);
   await context.exposeFunction("reportViolation", (text) => faults.push(text));
   await context.addInitScript(() =>
     addEventListener("securitypolicyviolation", (event) =>
@@ -29,7 +30,7 @@ export async function openPage(url, options = {}) {
   context.on("weberror", (error) => faults.push(error.error().stack));
   context.on(
     "request",
-    (request) => new URL(request.url()).origin === new URL(url).origin || faults.push(`Fetched ${request.url()}`),
+    (request) => origins.includes(new URL(request.url()).origin) || faults.push(`Fetched ${request.url()}`),
   );
   onTestFinished(async () => {
     await context.close();

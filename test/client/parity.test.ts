@@ -56,6 +56,7 @@ async function scenario(door: "library" | "client") {
   await approve();
   expect(await keep(admin.runs.get(run.id))).toMatchObject({ outcome: "paid" });
   await keep(admin.runs.snapshot(run.id));
+  await keep(admin.runs.machine(run.id, { step: 1 }));
   await keep(admin.runs.events(run.id));
   for await (const event of await admin.runs.watch(run.id, { after: 2 })) results.push(event);
   await refused(admin.runs.watch("nope"));

@@ -106,6 +106,7 @@ async function populated() {
     "runs.get": { roles: RUN_READERS, id: run.id },
     "runs.snapshot": { roles: RUN_READERS, id: run.id },
     "runs.graph": { roles: RUN_READERS, id: run.id },
+    "runs.machine": { roles: RUN_READERS, id: run.id },
     "runs.steps": { roles: RUN_READERS, id: run.id },
     "runs.prompt": { roles: "admin operator auditor", id: asked.id },
     "runs.events": { roles: RUN_READERS, id: run.id },

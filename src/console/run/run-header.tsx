@@ -10,6 +10,7 @@ import { FormDialog } from "../ui/dialog.tsx";
 import { formatMoment } from "../ui/time.tsx";
 import { formatNumber } from "../ui/wording.ts";
 import type { History } from "./history.ts";
+import { OpenInspector } from "./inspector.tsx";
 
 export function RunHeader({
   run,
@@ -64,6 +65,7 @@ export function RunHeader({
 function RunActions({ run, onChange }: { run: Run; onChange(): void }): ReactNode {
   return (
     <div className="row">
+      <OpenInspector runId={run.id} />
       <Cancel run={run} onChange={onChange} />
     </div>
   );

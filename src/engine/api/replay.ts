@@ -4,7 +4,8 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
-import { type Edit, type ModelPrompt, type RunStep, stepQuerySchema } from "../../../schemas/replay.ts";
+import { type Edit, type ModelPrompt, type RunStep, type StepQuery, stepQuerySchema } from "../../../schemas/replay.ts";
+import { machineConfig } from "../../graph/compile/states.ts";
 import type { ModelTask } from "../../nodes/activity.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { RunRecord } from "../ports/records.ts";
@@ -23,17 +24,21 @@ const STEPS_PER_PAGE = 1000;
 /** A page of steps ends early once it holds this much. */
 const MAX_PAGE_BYTES = 4 * 1024 * 1024;
 
-export type ReplayApi = Pick<Api["runs"], "graph" | "steps" | "snapshot" | "prompt">;
+export type ReplayApi = Pick<Api["runs"], "graph" | "machine" | "steps" | "snapshot" | "prompt">;
 
 /** A run's past, for whoever may read the run. */
 export function replayApi(door: Door): ReplayApi {
   const { store, programs } = door;
+  const versionAt = async (id: string, query: StepQuery = {}): Promise<[string, string, number]> => {
+    const record = await readableRun(door, id);
+    const { step } = accept(door, stepQuerySchema, query, "query");
+    return [record.tenant, record.graphId, step ? (await documentAt(door, record, step)).version : record.graphVersion];
+  };
   return {
-    async graph(id, query = {}) {
-      const record = await readableRun(door, id);
-      const { step } = accept(door, stepQuerySchema, query, "query");
-      const version = step ? (await documentAt(door, record, step)).version : record.graphVersion;
-      return versionView(await programs.version(record.tenant, record.graphId, version));
+    graph: async (id, query) => versionView(await programs.version(...(await versionAt(id, query)))),
+    async machine(id, query) {
+      const { plan } = await programs.get(...(await versionAt(id, query)));
+      return JSON.parse(JSON.stringify(machineConfig(plan))) as JsonObject;
     },
     async steps(id, query = {}) {
       const record = await readableRun(door, id);

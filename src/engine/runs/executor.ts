@@ -120,7 +120,10 @@ export class Executor {
     for (const run of finished.committed.runs) documents.remember(run);
     this.#dispatcher.committed(finished.committed);
     courier.committed(finished.committed.notices);
-    for (const { record } of finished.committed.runs) hub.publish(record.id);
+    for (const { record } of finished.committed.runs) {
+      hub.publish(record.id);
+      this.#core.onMoved?.(record.tenant, record.lineage[0] ?? record.id);
+    }
     return true;
   }
 

@@ -1,4 +1,5 @@
 import { graphVersionSchema } from "../../../schemas/graph.ts";
+import { jsonObject } from "../../../schemas/json.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
 import { modelPromptSchema, runStepSchema, stepQuerySchema } from "../../../schemas/replay.ts";
 import { wholeNumber } from "../query.ts";
@@ -13,6 +14,15 @@ export const replayRoutes: Route[] = [
     query: stepQuerySchema,
     result: graphVersionSchema,
     call: (api, { params, query }) => api.runs.graph(params.id, query),
+  }),
+  route({
+    operation: "runs.machine",
+    summary: "Get the XState config of the version that a run follows, now or at a step",
+    method: "GET",
+    path: "/v1/runs/{id}/machine",
+    query: stepQuerySchema,
+    result: jsonObject,
+    call: (api, { params, query }) => api.runs.machine(params.id, query),
   }),
   route({
     operation: "runs.steps",

@@ -1,5 +1,5 @@
-import { type Json, type JsonObject, own } from "../../schemas/json.ts";
-import type { Edit } from "../../schemas/replay.ts";
+import { type Json, type JsonObject, own } from "./json.ts";
+import type { Edit } from "./replay.ts";
 
 /**
  * The snapshot after a step, from the one before it (`{}` before the first). Neither argument is changed, and what the
