@@ -10,7 +10,7 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
-import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
+import type { Comparison, CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
@@ -38,6 +38,8 @@ export interface WatchOptions {
 export interface RepairApi {
   /** A new run from a step of this one. It inherits no approval, and whoever forks counts as a requester. */
   fork(id: string, fork: ForkRun, options?: WaitOptions): Promise<Run>;
+  /** For whoever may read both. */
+  compare(id: string, otherId: string): Promise<Comparison>;
   /** Changes the state of a paused or failed run. Whoever does counts as a requester. */
   correct(id: string, correction: CorrectRun): Promise<Run>;
   /** With `dryRun`, gives the run as it would be and changes nothing. */

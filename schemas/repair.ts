@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { diagnosticSchema } from "./diagnostic.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
-import { jsonObject } from "./json.ts";
+import { jsonObject, jsonValue } from "./json.ts";
 import { pageQuerySchema } from "./page.ts";
+import { runSchema } from "./run.ts";
 
 /** Each value takes the field's place, whatever its reducer. Null unsets it. */
 const changesSchema = jsonObject;
@@ -49,3 +50,22 @@ export const tryGraphSchema = z.strictObject({
   context: jsonObject.optional(),
 });
 export type TryGraph = z.infer<typeof tryGraphSchema>;
+
+const comparedRunSchema = z.object({
+  run: runSchema,
+  /** The nodes that it has entered, in order. A fork's begins with its original's. */
+  path: z.array(z.string()),
+  /** The path goes on beyond what is given. */
+  isCut: z.boolean(),
+});
+export type ComparedRun = z.infer<typeof comparedRunSchema>;
+
+export const comparisonSchema = z.object({
+  left: comparedRunSchema,
+  right: comparedRunSchema,
+  /** How many nodes both paths begin with. */
+  shared: z.number().int(),
+  /** The fields whose values differ. */
+  fields: z.array(z.object({ name: z.string(), left: jsonValue, right: jsonValue })),
+});
+export type Comparison = z.infer<typeof comparisonSchema>;

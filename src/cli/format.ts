@@ -28,6 +28,7 @@ export function runLines(run: Run): string[] {
       ["key", run.key],
       ["requester", run.requester],
       ["parent", run.parentId && `${run.parentId}, at ${run.parentNodeId}`],
+      ["fork of", run.forkOf && `${run.forkOf.runId}, after step ${run.forkOf.step}`],
       ["at", run.outcome === null && run.currentNodes.join(", ")],
       ["breakpoint", run.breakpoints.map(({ when, nodeId }) => `${when} ${nodeId}`).join(", ")],
       ["outcome", run.outcome],

@@ -133,6 +133,36 @@ function addRunCommands(program: Command): void {
     .description("let a run go on from a breakpoint")
     .option("--node <id>", "only from the breakpoint on this node", text)
     .action(lazy(load, "continueRun"));
+  addRepairCommands(runs);
+}
+
+function addRepairCommands(runs: Command): void {
+  const load = (): Promise<typeof import("./commands/repair.ts")> => import("./commands/repair.ts");
+  withConnection(runs.command("state <run>"))
+    .description("print a run's state")
+    .option("--step <n>", "as this step left it", wholeNumber)
+    .action(lazy(load, "state"));
+  withWait(withConnection(runs.command("fork <run>")))
+    .description("start a new run from a step of this one")
+    .requiredOption("--step <n>", "begin after this step; 0 begins again from the input", wholeNumber)
+    .option("--state <json>", "fields to replace: JSON, @FILE, or @- for standard input")
+    .action(lazy(load, "fork"));
+  withConnection(runs.command("compare <run> <other>"))
+    .description("show where two runs part, and the fields that differ")
+    .action(lazy(load, "compare"));
+  withConnection(runs.command("correct <run>"))
+    .description("change the state of a paused or failed run")
+    .requiredOption("--state <json>", "fields to replace: JSON, @FILE, or @- for standard input")
+    .option("--comment <text>", "recorded with the change")
+    .action(lazy(load, "correct"));
+  withConnection(runs.command("migrate [run...]"))
+    .description("move waiting runs to another version")
+    .requiredOption("--to <version>", "the version", wholeNumber)
+    .option("--graph <id>", "every waiting run of this graph", text)
+    .option("--from <version>", "with --graph, only those on this version", wholeNumber)
+    .option("--map <old=new>", "a node that was renamed; repeatable", collect)
+    .option("--dry-run", "only say what would happen")
+    .action(lazy(load, "migrate"));
 }
 
 function addApprovalCommands(program: Command): void {

@@ -72,6 +72,7 @@ export function createClient(clientOptions: ClientOptions): Api {
       prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
       watch: async (id, options) => watchRun(transport, id, options),
+      compare: async (id, otherId) => send("GET", path`/v1/runs/${id}/compare/${otherId}`),
       fork: async (id, body, options) => runCommand(path`/v1/runs/${id}/fork`, { body }, options),
       correct: async (id, body) => send("POST", path`/v1/runs/${id}/correct`, { body }),
       migrate: async (id, body) => send("POST", path`/v1/runs/${id}/migrate`, { body }),

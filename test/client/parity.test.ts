@@ -115,6 +115,7 @@ async function scenario(door: "library" | "client") {
   await keep(admin.runs.migrateMany({ graph: "gated", version: 2, dryRun: true }));
   await keep(admin.runs.migrate(mended.id, { version: 2 }));
   await keep(admin.runs.fork(mended.id, { step: 0, state: { amount: 7 } }, { wait: 10 }));
+  await keep(admin.runs.compare(mended.id, run.id));
   await keep(admin.runs.try({ graph: GATED, input: START.input }, { wait: 10 }));
   await keep(admin.profiles.save("writer", { systemPrompt: "Be brief." }));
   await keep(admin.profiles.get("writer"));

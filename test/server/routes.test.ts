@@ -115,6 +115,7 @@ async function populated() {
     "runs.continue": { roles: "admin operator", id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { roles: "admin operator", id: (await pausedRun()).run.id },
     "runs.fork": { roles: "admin operator", id: run.id, body: { step: 0 } },
+    "runs.compare": { roles: RUN_READERS, id: run.id },
     "runs.correct": { roles: "admin operator", id: mended.id, body: { state: { amount: 5 } } },
     "runs.migrate": { roles: "admin operator", id: mended.id, body: { version: 2 } },
     "runs.migrateMany": { roles: "admin operator", body: { graph: "gated", version: 2, dryRun: true } },
@@ -162,7 +163,8 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
+        (_, name) =>
+          ({ id, other: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),

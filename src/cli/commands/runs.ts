@@ -116,13 +116,13 @@ async function* storedEvents(api: Api, id: string): AsyncGenerator<TraceEvent> {
 }
 
 /** For a command that moves a run on, and so fails if the run does. */
-async function showProgress(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
+export async function showProgress(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
   await showRun(api, run, options);
   if (run.status === "failed") process.exitCode = 1;
 }
 
 /** People are also told which requests a paused run waits for, since deciding one takes its id. */
-async function showRun(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
+export async function showRun(api: Api, run: Run, options: ConnectionOptions): Promise<void> {
   show(options, run, runLines(run));
   if (options.json || run.status !== "paused") return;
   const { items } = await api.approvals.list({ runId: run.id, status: "pending" });

@@ -1,6 +1,8 @@
 import { Ban, ChevronRight } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import type { Graph } from "../../../schemas/graph.ts";
 import type { Run } from "../../../schemas/run.ts";
+import { RepairActions } from "../repair/repair-actions.tsx";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
 import { holds, useMe } from "../state/session.ts";
@@ -14,10 +16,12 @@ import { OpenInspector } from "./inspector.tsx";
 
 export function RunHeader({
   run,
+  graph,
   tokens,
   onChange,
 }: {
   run: Run;
+  graph: Graph;
   tokens: History["tokens"];
   onChange(): void;
 }): ReactNode {
@@ -56,15 +60,16 @@ export function RunHeader({
             ` Tokens: ${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out.`}
         </p>
       </div>
-      <RunActions run={run} onChange={onChange} />
+      <RunActions run={run} graph={graph} onChange={onChange} />
     </header>
   );
 }
 
 /** The buttons that act on the whole run, or open it elsewhere. */
-function RunActions({ run, onChange }: { run: Run; onChange(): void }): ReactNode {
+function RunActions({ run, graph, onChange }: { run: Run; graph: Graph; onChange(): void }): ReactNode {
   return (
     <div className="row">
+      <RepairActions run={run} graph={graph} onChange={onChange} />
       <OpenInspector runId={run.id} />
       <Cancel run={run} onChange={onChange} />
     </div>

@@ -23,7 +23,7 @@ export default function RunPage({ id }: { id: string }): ReactNode {
     <Loaded query={{ data, error: live.error ?? version.error, reload }}>
       {({ run, graph }) => (
         <div className="page run">
-          <RunHeader run={run} tokens={live.history.tokens} onChange={live.reload} />
+          <RunHeader run={run} graph={graph} tokens={live.history.tokens} onChange={live.reload} />
           <RunNotices run={run} graph={graph} onChange={live.reload} />
           <Replay graph={graph} run={run} live={live} />
         </div>

@@ -5,6 +5,8 @@ import { Paths } from "../../graph/checks/paths.ts";
 import { scan } from "../audit/scan.ts";
 import type { RunRecord } from "../ports/records.ts";
 import type { Slice } from "../ports/store.ts";
+import { documentAt } from "../runs/document-at.ts";
+import { storedEvents } from "../runs/follow.ts";
 import { type StepBody, stepsBetween } from "../runs/history.ts";
 import { applyEdits } from "../runs/patch.ts";
 import type { Fork, Start } from "../step/command.ts";
@@ -19,7 +21,9 @@ export async function forkRun(door: Door, original: RunRecord, { step, state = {
   const { actor, programs, documents } = door;
   const { tenant, graphId } = original;
   const begins = step === 0 ? 0 : await lastStepWithoutGrants(door, original, step);
-  const { document, input } = await documentAt(door, original, Math.max(1, begins));
+  const document = await documentAt(door.store, original, Math.max(1, begins));
+  const [started] = await storedEvents(door, original, 0, 1);
+  const input = (started?.input ?? {}) as JsonObject;
   await programs.checkStartable(tenant, graphId, document.version);
   const { repair } = (await documents.complete(original)).document;
   // A run that has not ended may yet make any call.
@@ -51,21 +55,6 @@ export async function forkRun(door: Door, original: RunRecord, { step, state = {
     fork,
   };
   return (await door.executor.submit({ tenant, runId, rootId: runId }, command)).run;
-}
-
-async function documentAt(
-  { store }: Door,
-  run: RunRecord,
-  step: number,
-): Promise<{ document: RunDocument; input: JsonObject }> {
-  let document: Json = null;
-  let input: JsonObject | undefined;
-  for await (const { body } of stepsBetween(store, run, 0, step)) {
-    const { edits, trace } = JSON.parse(body) as StepBody;
-    input ??= (trace[0]?.input ?? {}) as JsonObject;
-    document = applyEdits(document, edits);
-  }
-  return { document: document as unknown as RunDocument, input: input ?? {} };
 }
 
 /** Between a gate and its call there is a grant, which a fork cannot have. It goes back to where the gate was open. */

@@ -12,6 +12,7 @@ import { graphError } from "../../graph/plan/diagnostics.ts";
 import { demand } from "../actor.ts";
 import type { RunRecord } from "../ports/records.ts";
 import type { RunState } from "../step/document.ts";
+import { compareRuns } from "./compare.ts";
 import { accept, acceptOptions, type Door, paged } from "./door.ts";
 import { forkRun } from "./fork.ts";
 import { keepForTrial } from "./graphs.ts";
@@ -33,6 +34,7 @@ export function repairApi(door: Door): RepairApi {
       const waiting = acceptOptions(options);
       return answerWith(door, await forkRun(door, record, accept(door, forkRunSchema, given, "fork")), waiting);
     },
+    compare: (id, otherId) => compareRuns(door, id, otherId),
     async correct(id, given) {
       const record = await findRun(door, id);
       demandControl(door, record, "correct runs");

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Api } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import type { Json, JsonObject } from "../../../schemas/json.ts";
+import type { JsonObject } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import { type Edit, type ModelPrompt, type RunStep, type StepQuery, stepQuerySchema } from "../../../schemas/replay.ts";
@@ -9,12 +9,11 @@ import { machineConfig } from "../../graph/compile/states.ts";
 import type { ModelTask } from "../../nodes/activity.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import type { RunRecord } from "../ports/records.ts";
+import { documentAt } from "../runs/document-at.ts";
 import { storedEvents } from "../runs/follow.ts";
 import { eventsIn, type StepBody, stepsBetween } from "../runs/history.ts";
-import { applyEdits } from "../runs/patch.ts";
 import { rehearsalsOf } from "../runs/rehearsal.ts";
 import { promptOf } from "../step/dispatch.ts";
-import type { RunDocument } from "../step/document.ts";
 import { offeredTools } from "../step/turns/offered.ts";
 import { accept, type Door, numberCursor } from "./door.ts";
 import { versionView } from "./graphs.ts";
@@ -32,7 +31,11 @@ export function replayApi(door: Door): ReplayApi {
   const versionAt = async (id: string, query: StepQuery = {}): Promise<[string, string, number]> => {
     const record = await readableRun(door, id);
     const { step } = accept(door, stepQuerySchema, query, "query");
-    return [record.tenant, record.graphId, step ? (await documentAt(door, record, step)).version : record.graphVersion];
+    return [
+      record.tenant,
+      record.graphId,
+      step ? (await documentAt(door.store, record, step)).version : record.graphVersion,
+    ];
   };
   return {
     graph: async (id, query) => versionView(await programs.version(...(await versionAt(id, query)))),
@@ -58,7 +61,9 @@ export function replayApi(door: Door): ReplayApi {
     async snapshot(id, query = {}) {
       const record = await readableRun(door, id);
       const { step } = accept(door, stepQuerySchema, query, "query");
-      const document = step ? await documentAt(door, record, step) : (await door.documents.complete(record)).document;
+      const document = step
+        ? await documentAt(door.store, record, step)
+        : (await door.documents.complete(record)).document;
       return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
     },
     async prompt(id, seq) {
@@ -75,27 +80,13 @@ function snapshotEdits(edits: Edit[]): Edit[] {
   });
 }
 
-/** A run's document as one of its steps left it. */
-async function documentAt({ store }: Door, record: RunRecord, step: number): Promise<RunDocument> {
-  if (step > record.step) {
-    throw new CountersignError("not_found", `The run ${record.id} has no step ${step}. Its latest is ${record.step}.`);
-  }
-  const latest = await store.getCheckpoint(record.tenant, record.id);
-  const checkpoint = latest && latest.step <= step ? latest : undefined;
-  let document: Json = checkpoint ? JSON.parse(checkpoint.body) : null;
-  for await (const { body } of stepsBetween(store, record, checkpoint?.step ?? 0, step)) {
-    document = applyEdits(document, (JSON.parse(body) as StepBody).edits);
-  }
-  return document as unknown as RunDocument;
-}
-
 /** Calls are sent as the last act of a step, so the state that the step left is the one that the prompt was made from. */
 async function promptAt(door: Door, record: RunRecord, seq: number): Promise<ModelPrompt> {
   const [event] = await storedEvents(door, record, seq - 1, 1);
   if (event?.event !== "llm_called") {
     throw new CountersignError("not_found", `Event ${seq} of the run ${record.id} is not an llm_called event.`);
   }
-  const run = (await rehearsalsOf(door, { record, document: await documentAt(door, record, event.step) }))();
+  const run = (await rehearsalsOf(door, { record, document: await documentAt(door.store, record, event.step) }))();
   const call = run.all("call").find(([, { nodeId, task }]) => nodeId === event.nodeId && task.kind === "model")?.[1];
   if (!call) throw new Error(`Step ${event.step} of run ${record.id} has traced a model call that it does not hold`);
   const task = call.task as ModelTask;

@@ -1,4 +1,5 @@
 import {
+  comparisonSchema,
   correctRunSchema,
   forkRunSchema,
   migratedRunsSchema,
@@ -20,6 +21,14 @@ export const repairRoutes: Route[] = [
     result: runSchema,
     creates: true,
     call: (api, { params, body, options }) => api.runs.fork(params.id, body, options),
+  }),
+  route({
+    operation: "runs.compare",
+    summary: "Compare the paths and the states of two runs",
+    method: "GET",
+    path: "/v1/runs/{id}/compare/{other}",
+    result: comparisonSchema,
+    call: (api, { params }) => api.runs.compare(params.id, params.other),
   }),
   route({
     operation: "runs.correct",
