@@ -69,7 +69,8 @@ export class Feed {
     const { sessionId } = this.#actor;
     const sent = events.map((event) => this.#eventOf(event));
     for (const event of sent) this.#inspector.event(sessionId, event);
-    this.#inspector.snapshot(sessionId, shown, { event: sent.at(-1) ?? { type: "step" } });
+    const untraced = { type: "step", step };
+    this.#inspector.snapshot(sessionId, shown, { event: sent.at(-1) ?? untraced });
     this.#snapshot = snapshot;
     this.#step = step;
     this.isOver = named(...ENDINGS).length > 0 || this.isOver;

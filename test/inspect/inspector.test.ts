@@ -2,7 +2,7 @@ import { createInspector } from "@statelyai/inspect";
 import { expect, test } from "vitest";
 import { INSPECTOR_OPTIONS, inspectRun } from "../../src/index.ts";
 import { refusal, startEngine } from "../support/engine.ts";
-import { parentGraph, refundGraph, refundTool } from "../support/graphs.ts";
+import { lineGraph, parentGraph, refundGraph, refundTool } from "../support/graphs.ts";
 import { SECRET } from "../support/long-run.ts";
 
 const ORDER = { orderId: SECRET, amount: 250 };
@@ -18,12 +18,12 @@ const start = (inspect = undefined) => startEngine({ tools: { refund: refundTool
 test("an engine's inspector gets each run as it moves, with children as child actors and no values", async () => {
   const { sent, inspector, ofType } = recorder();
   const app = await start({ to: inspector });
-  await app.admin.graphs.publish(refundGraph());
-  const run = await app.run(parentGraph("top", "refund"), ORDER);
+  await app.admin.graphs.publish(lineGraph());
+  const run = await app.run(parentGraph("top", "line"), ORDER);
   const [child] = (await app.admin.runs.list({ parentId: run.id })).items;
   expect(ofType("actor")).toMatchObject([
     { name: "top", sessionId: run.id, parentId: undefined },
-    { name: "refund", sessionId: child.id, parentId: run.id, rootId: run.id },
+    { name: "line", sessionId: child.id, parentId: run.id, rootId: run.id },
   ]);
   expect(ofType("snapshot").at(-1)).toMatchObject({ sessionId: child.id, snapshot: { value: "review" } });
 

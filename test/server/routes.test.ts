@@ -38,9 +38,8 @@ async function populated() {
   const model = await startModelServer();
   model.reply("Hello");
   const server = await serveEngine({
-    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] } },
+    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] }, default: { ...model.model, tenants: ["default"] } },
     channels: await refusingChannels(),
-    models: { default: model.model },
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
   const { engine, url, setup, signUp, pausedRun } = server;
