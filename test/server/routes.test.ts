@@ -38,7 +38,7 @@ async function populated() {
   const model = await startModelServer();
   model.reply("Hello");
   const server = await serveEngine({
-    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] }, default: { ...model.model, tenants: ["default"] } },
+    models: { "north-model": { ...model.model, tenants: ["default"] } },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -50,7 +50,7 @@ async function populated() {
   const [second, third, claimed] = [await pausedRun(), await pausedRun(), await pausedRun()].map((it) => it.request);
   await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
   const waiting = await setup.runs.start({ graph: "north-wait" });
-  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { prompt: "Hello" })));
+  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { model: "north-model", prompt: "Hello" })));
   const asked = await setup.runs.start({ graph: "north-ask" }, { wait: 30 });
   const prompt = (await setup.runs.events(asked.id)).items.find(({ event }) => event === "llm_called");
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
