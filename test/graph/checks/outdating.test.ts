@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { field } from "../support/graphs.ts";
-import { AMOUNT, check, FAILED, gate, look, pay, set, sketch } from "./support/sketch.ts";
+import { field } from "../../support/graphs.ts";
+import { AMOUNT, check, FAILED, gate, look, pay, set, sketch } from "../support/sketch.ts";
 
 const RISK = field("risk", "number", { required: true });
 
