@@ -41,7 +41,7 @@ export function createCore(parts: EngineParts): Core {
     publicUrl: parts.publicUrl,
     channels,
     linkTokens,
-    courier: new Courier({ store, clock, logger, channels, linkTokens }, parts.worker),
+    courier: new Courier({ store, clock, logger, channels, linkTokens, catalogOf }, parts.worker),
     catalogOf,
     programs,
     documents: new Documents(store),

@@ -50,6 +50,7 @@ export function summarise({ type, data: { run, request } }: Notice): Summary {
     ["Requested by", run.requester],
     ["Stage", waiting && stageName(waiting)],
     ["Needs", waiting && describeStage(currentStage(waiting))],
+    ["Claimed by", waiting?.claimedBy],
     ["Deadline", waiting?.expiresAt && formatTime(waiting.expiresAt)],
     ...(request?.decisions ?? [])
       .filter(({ voided }) => !voided)

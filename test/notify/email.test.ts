@@ -87,6 +87,8 @@ describe("who gets mail", () => {
     const [failure] = await app.failures();
     expect(failure).toMatchObject({ event: "approval.requested", error: { code: "no_recipient" } });
     await app.admin.users.create({ id: "mia", roles: ["manager"], email: "mia@example.com" });
+    await app.engine.settle();
+    expect(mail.take()).toEqual(asked("mia"));
     await app.admin.notifications.retry(failure.id);
     await app.engine.settle();
     expect(mail.take()).toEqual(asked("mia"));

@@ -11,6 +11,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
 import { delegatorsOf } from "../people/delegations.ts";
+import { barredByAddress } from "../people/directory.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
@@ -41,7 +42,8 @@ export function approvalsApi(door: Door): Api["approvals"] {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }
     const delegators = await delegatorsOf(door, actor);
-    if (request.status === "pending") return { ...actor, delegators };
+    if (request.status === "pending")
+      return { ...actor, delegators, aliases: await barredByAddress(store, tenant, request) };
     if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }

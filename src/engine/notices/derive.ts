@@ -4,6 +4,7 @@ import type { Notice, NoticeEvent } from "../../../schemas/notification.ts";
 import { measure } from "../../graph/state/measure.ts";
 import type { Core } from "../core.ts";
 import type { Channel } from "../ports/channel.ts";
+import type { Command } from "../step/command.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { Parcel } from "./parcel.ts";
 
@@ -37,9 +38,9 @@ export function wants({ tenants, events, graphs }: Channel, { type, data }: Noti
 }
 
 /** What a step owes to the channels that want to hear of it. */
-export function parcelsOf({ channels, clock, newId }: Core, stepped: Stepped): Parcel[] {
+export function parcelsOf({ channels, clock, newId }: Core, stepped: Stepped, cause: Command): Parcel[] {
   if (channels.size === 0 || stepped.record.trial) return [];
-  return noticesOf(stepped).flatMap((notice) =>
+  return noticesOf(stepped, cause).flatMap((notice) =>
     [...channels].flatMap(([name, channel]) => {
       if (!wants(channel, notice)) return [];
       // A personal message is written from the request as it is when sent, so its many copies need not hold that.
@@ -49,10 +50,12 @@ export function parcelsOf({ channels, clock, newId }: Core, stepped: Stepped): P
   );
 }
 
-function noticesOf(stepped: Stepped): Notice[] {
+function noticesOf(stepped: Stepped, cause: Command): Notice[] {
   const notices = new Map<string, Notice>();
   for (const { event, requestId } of stepped.trace) {
-    const type = NOTICE_OF_TRACE.get(event);
+    // Users who were added to satisfy a request have not heard of it. Any other end of a flag has its own notice.
+    const isStaffed = event === "approval_unflagged" && cause.type === "flag";
+    const type = isStaffed ? "approval.requested" : NOTICE_OF_TRACE.get(event);
     if (!type) continue;
     const request = stepped.requests.find(({ id }) => id === requestId);
     // A request that one step both opens and closes asks nobody, and a child run's end is its parent's business.

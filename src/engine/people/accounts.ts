@@ -18,8 +18,9 @@ export async function saveUser(
   also: Pick<Change, "reviseItems"> = {},
 ): Promise<boolean> {
   const { store, executor } = door;
-  const { tenant, id: subject, roles, disabled, manager, identity } = after;
-  const details = { event, subject, roles, disabled, manager, ...(identity && { identity }) };
+  const { tenant, id: subject, roles, email, disabled, manager, identity } = after;
+  // Whoever reads that mailbox can decide as this user, so history must show where it has pointed.
+  const details = { event, subject, roles, email, disabled, manager, ...(identity && { identity }) };
   const entry = adminEntry(door.actor, timestamp(door), details, { [rowName("user", subject)]: after });
   if ((await store.commit({ ...userChange(before, after), ...also, history: [entry] })) === "conflict") return false;
 

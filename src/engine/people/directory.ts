@@ -1,7 +1,8 @@
-import type { People } from "../../../schemas/approval.ts";
+import type { ApprovalRequest, People } from "../../../schemas/approval.ts";
 import { foldName } from "../../../schemas/principal.ts";
 import type { Item, UserRecord } from "../ports/records.ts";
 import type { Change, Store } from "../ports/store.ts";
+import type { Alias } from "../step/eligibility.ts";
 
 const HOLDER = "role holder";
 const EMAIL = "user email";
@@ -22,6 +23,16 @@ export async function usersWithEmail(store: Store, tenant: string, email: string
   const items = await store.listItems(tenant, EMAIL, { prefix, limit: MAX_USERS_PER_EMAIL });
   const users = await Promise.all(items.map(({ value }) => store.getUser(tenant, String(value.user))));
   return users.filter((user) => user !== undefined);
+}
+
+/**
+ * The users whose address is the name of someone who is barred. A webhook may name a person by their address before they
+ * are a user, and they must not get round the bar by becoming one under another id.
+ */
+export async function barredByAddress(store: Store, tenant: string, { barred }: ApprovalRequest): Promise<Alias[]> {
+  const aliasesOf = async (name: string): Promise<Alias[]> =>
+    (await usersWithEmail(store, tenant, name)).map(({ id }) => ({ user: id, name }));
+  return (await Promise.all(barred.filter((name) => name.includes("@")).map(aliasesOf))).flat();
 }
 
 /** The ids of up to `limit` users, none of them disabled, who are among these people. */

@@ -3,7 +3,7 @@ import { describeStage, peopleOf } from "../../nodes/stage.ts";
 import type { Store } from "../ports/store.ts";
 import { unfilled } from "../step/seats.ts";
 import { personsOf, standing, vacancies } from "../step/votes.ts";
-import { membersOf } from "./directory.ts";
+import { barredByAddress, membersOf } from "./directory.ts";
 
 /** Says why a pending request cannot get its approvals from the people there are, or null if it can. */
 export type Assess = (request: ApprovalRequest) => Promise<string | null>;
@@ -24,7 +24,8 @@ export function assessor(store: Store, tenant: string): Assess {
   };
   return async (request) => {
     const seats = vacancies(request);
-    const spent = new Set([...request.barred, ...standing(request).flatMap(personsOf)]);
+    const aliases = (await barredByAddress(store, tenant, request)).map(({ user }) => user);
+    const spent = new Set([...request.barred, ...aliases, ...standing(request).flatMap(personsOf)]);
     const enough = seats.reduce((sum, count) => sum + count, spent.size);
     const demands = await Promise.all(
       request.stages.map(async (stage, index) => {

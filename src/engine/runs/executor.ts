@@ -152,7 +152,7 @@ export class Executor {
       for (const { sent } of steps) this.#dispatcher.reserve(-sent.length);
       return { run: steps.findLast(({ record }) => record.id === runId) as RunState, requests: [] };
     }
-    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped)));
+    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped, command)));
     batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });

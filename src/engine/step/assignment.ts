@@ -3,6 +3,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { admits, admitsOnly, describeStage, type Person } from "../../nodes/stage.ts";
 import { type Actor, holds } from "../actor.ts";
 import {
+  checkCountable,
   checkFirstVote,
   checkNotRequester,
   checkUnclaimed,
@@ -21,9 +22,11 @@ export function claim(run: WorkingRun, requestId: string, by: Voter & Actor): vo
   const [token, open] = pendingRequest(run, requestId);
   const { request } = open;
   const vote = voteOf(request, by);
-  checkNotRequester(run, open, vote);
+  checkNotRequester(run, open, vote, by);
   checkUnclaimed(request, vote);
   checkFirstVote(request, vote);
+  // Someone who cannot approve must not keep out those who can.
+  checkCountable(run, open, vote, by);
   if (request.claimedBy === by.user) return;
   run.trace.push({
     event: "approval_claimed",

@@ -30,7 +30,7 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const [token, found] = pendingRequest(run, requestId);
   const approves = given.decision === "approve";
   const vote = voteOf(found.request, by, given.onBehalfOf);
-  if (approves) checkNotRequester(run, found, vote);
+  if (approves) checkNotRequester(run, found, vote, by);
   checkUnclaimed(found.request, vote);
   checkDecision(found.request, given);
   const reply = found.gate.isQuestion && !found.forCall ? replyOf(run, found, given) : undefined;
@@ -39,7 +39,7 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   checkFirstVote(edited.request, vote);
   // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
   const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
-  if (approves) checkCountable(run, edited, vote);
+  if (approves) checkCountable(run, edited, vote, by);
 
   const decision: Decision = {
     ...vote,

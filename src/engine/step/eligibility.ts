@@ -3,15 +3,22 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { foldName } from "../../../schemas/principal.ts";
 import { isWithin } from "../../graph/plan/tree.ts";
 import type { Vote } from "../../nodes/activity.ts";
-import { admits, admitsOnly, describeStage, type Person } from "../../nodes/stage.ts";
+import { admits, describeStage, type Person } from "../../nodes/stage.ts";
 import type { OpenRequest } from "./document.ts";
-import { countsToward, rulesFor } from "./floor.ts";
+import { ruleAgainst, rulesFor } from "./floor.ts";
 import { barredElsewhere, personsOf, standing } from "./votes.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /** Someone who acts on a request, with those who have delegated their decisions to them at this moment. */
 export interface Voter extends Person {
   delegators: Person[];
+  aliases?: Alias[];
+}
+
+/** A user whom a run may know under another name, which is their e-mail address. */
+export interface Alias {
+  user: string;
+  name: string;
 }
 
 /** The pending request with this id. One whose deadline has passed is closed, even if no worker has got to it yet. */
@@ -81,25 +88,29 @@ export function checkFirstVote(request: ApprovalRequest, vote: Vote): void {
     throw new CountersignError("already_decided", `"${again}" has already decided this request, and counts once.`);
 }
 
-export function checkNotRequester(run: WorkingRun, { gate }: OpenRequest, vote: Vote): void {
-  const own = personsOf(vote).find((person) => run.requesters.includes(person));
+function namesOf(vote: Vote, { aliases = [] }: Voter): string[] {
+  const persons = personsOf(vote);
+  return [...persons, ...aliases.filter(({ user }) => persons.includes(user)).map(({ name }) => name)];
+}
+
+export function checkNotRequester(run: WorkingRun, { gate }: OpenRequest, vote: Vote, by: Voter): void {
+  const own = namesOf(vote, by).find((person) => run.requesters.includes(person));
   if (gate.allowSelfApproval || own === undefined) return;
   const how = own === run.record.requester ? "started" : "forked or edited";
   throw new CountersignError("self_approval", `"${own}" ${how} this run, so someone else must approve it.`);
 }
 
 /** Refuses an approval now that could not be counted when the call is made. */
-export function checkCountable(run: WorkingRun, open: OpenRequest, vote: Vote): void {
+export function checkCountable(run: WorkingRun, open: OpenRequest, vote: Vote, by: Voter): void {
   const barred = barredElsewhere(run, open);
-  for (const person of personsOf(vote)) {
+  for (const person of namesOf(vote, by)) {
     if (barred.has(person)) throw new CountersignError("not_eligible", `"${person}" ${barred.get(person)}.`);
   }
   for (const { tool: name, args } of vote.onBehalfOf ? open.request.calls : []) {
     const tool = run.around.catalog.tools.get(name);
     if (!tool)
       throw new CountersignError("invalid_config", `This process does not know the policy of the tool "${name}".`);
-    const stage = currentStage(open.request);
-    const unmet = rulesFor(run, tool, args).find((rule) => admitsOnly(stage, rule) && !countsToward(rule, vote));
+    const unmet = ruleAgainst(currentStage(open.request), rulesFor(run, tool, args), vote);
     if (!unmet) continue;
     const message = `The tool "${name}" needs ${describeStage(unmet)}, and its policy lets no other delegate stand in.`;
     throw new CountersignError("not_eligible", message);

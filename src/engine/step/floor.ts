@@ -16,7 +16,11 @@ export function callDigest(tool: string, args: JsonObject): string {
 }
 
 /** The rules of a tool's floor that apply to these final arguments. One whose `when` cannot be evaluated applies. */
-export function rulesFor({ repair }: WorkingRun, tool: ToolInfo, args: JsonObject): ApprovalRule[] {
+export function rulesFor(
+  { repair }: Partial<Pick<WorkingRun, "repair">>,
+  tool: ToolInfo,
+  args: JsonObject,
+): ApprovalRule[] {
   const rules = tool.approval.filter(({ when }) => {
     const verdict = when && attempt(() => when.test((name) => own(args, name) ?? null));
     return !verdict?.ok || verdict.value;
@@ -53,6 +57,11 @@ export function countsToward(rule: ApprovalRule, vote: Vote): boolean {
     admits(rule, vote) ||
     (rule.allowDelegation === true && vote.onBehalfOf !== undefined && admits(rule, vote.onBehalfOf))
   );
+}
+
+/** A rule that the stage stands for, and that this vote would not count toward. */
+export function ruleAgainst(stage: Stage, rules: ApprovalRule[], vote: Vote): ApprovalRule | undefined {
+  return rules.find((rule) => admitsOnly(stage, rule) && !countsToward(rule, vote));
 }
 
 /** The rules that none of these stages is sure to meet. No seat of a stage stands for two rules. */

@@ -26,10 +26,13 @@ export function standstill({ request, position, principal: { user } }: OpenedLin
   }
   if (position.awaited) {
     const isFree = [null, user, position.onBehalfOf].includes(request.claimedBy);
-    return isFree ? undefined : note(`${request.claimedBy} has claimed this request, so only they can decide it.`);
+    return isFree
+      ? undefined
+      : note(`${request.claimedBy} has claimed this request, so only they or their delegate can decide it.`);
   }
   if (position.because === "overdue") return note("The time to decide this request has run out.");
   if (position.because === "barred") return note("Someone other than you must approve this request.");
+  if (position.because === "below_floor") return note("The tool's policy does not let you approve this as a delegate.");
   const own = standing(request).find((decision) => personsOf(decision).includes(user));
   if (!own) return note("This request is waiting for other people.");
   const verdict = VERDICT_WORDS[own.decision].toLowerCase();

@@ -95,8 +95,10 @@ ${comment && html`<blockquote class="words">${prose(comment)}</blockquote>`}
 /** With no action it posts to the page's own address, under whatever prefix that is. */
 function formHtml({ request, principal, position }: OpenedLink, comment = ""): Html {
   const onBehalfOf = position.awaited ? position.onBehalfOf : undefined;
+  // A model's question cannot be approved, and responding is how it is answered.
+  const labels = request.allowed.includes("approve") ? BUTTONS : { ...BUTTONS, respond: "Answer" };
   const needed = request.needsComment.filter((verdict) => request.allowed.includes(verdict));
-  const hint = needed.map((verdict) => BUTTONS[verdict].toLowerCase()).join(" or ");
+  const hint = needed.map((verdict) => labels[verdict].toLowerCase()).join(" or ");
   return html`<form method="post" autocomplete="off">
 <input type="hidden" name="digest" value="${request.digest}">
 ${onBehalfOf && html`<input type="hidden" name="onBehalfOf" value="${onBehalfOf}">`}
@@ -107,7 +109,7 @@ ${comment}</textarea>
     onBehalfOf && html`, on behalf of <b><bdi>${line(onBehalfOf)}</bdi></b>`
   }.</p>
 <div class="buttons">
-${request.allowed.map((verdict) => html`<button name="decision" value="${verdict}">${BUTTONS[verdict]}</button>`)}
+${request.allowed.map((verdict) => html`<button name="decision" value="${verdict}">${labels[verdict]}</button>`)}
 </div>
 </form>`;
 }

@@ -63,6 +63,18 @@ describe("a webhook's requester", () => {
     expect((await app.ask("mia@example.com", "1")).id).toBe(run.id);
   });
 
+  it("who becomes a user later, under another id, can approve neither in person nor through a delegate", async () => {
+    const app = await startShop([{ id: "ann", roles: [] }], { unknownRequester: "accept" });
+    const run = await app.ask(MIA.email);
+    await app.admin.users.create(MIA);
+    await app.manager.delegations.create({ to: "ann", end: "2030-02-01T00:00Z" });
+    for (const who of [app.manager, app.as("ann")]) {
+      expect((await refusal(app.decide(run, who))).code).toBe("self_approval");
+    }
+    expect(await app.pending(run)).toMatchObject([{ flag: expect.stringContaining("too few") }]);
+    expect((await app.decide(run, app.as("ben", "manager"))).outcome).toBe("paid");
+  });
+
   it("is taken as given where outsiders are accepted, or the tenant keeps no users", async () => {
     const open = await startShop([MIA], { unknownRequester: "accept" });
     expect((await open.ask("Guest@example.com")).requester).toBe("guest@example.com");
