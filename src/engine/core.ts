@@ -43,7 +43,7 @@ export function createCore(parts: EngineParts): Core {
     onMoved: parts.onMoved,
     channels,
     linkTokens,
-    courier: new Courier({ store, clock, logger, channels, linkTokens }, parts.worker),
+    courier: new Courier({ store, clock, logger, channels, linkTokens, catalogOf }, parts.worker),
     catalogOf,
     programs,
     documents: new Documents(store),
