@@ -10,6 +10,7 @@ import {
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
+import { lapseStaleVotes } from "../people/accounts.ts";
 import { delegatorsOf } from "../people/delegations.ts";
 import { barredByAddress } from "../people/directory.ts";
 import type { RequestRecord } from "../ports/records.ts";
@@ -57,8 +58,11 @@ export function approvalsApi(door: Door): Api["approvals"] {
     }
     throw new CountersignError("not_eligible", `"${actor.user}" may not decide this request.`);
   };
-  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> =>
-    submit(record, { type: "decide", by: await voterFor(record), requestId: record.request.id, decision });
+  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> => {
+    const by = await voterFor(record);
+    if (!record.request.trial) await lapseStaleVotes(door, record);
+    return submit(record, { type: "decide", by, requestId: record.request.id, decision });
+  };
 
   return {
     async list(query = {}) {

@@ -7,7 +7,7 @@ import { foldName } from "../../../schemas/principal.ts";
 import { demand, holds } from "../actor.ts";
 import { scan } from "../audit/scan.ts";
 import { adminEntry, rowName } from "../audit/seal.ts";
-import { DELEGATION, type DelegationItem, delegationChange } from "../people/delegations.ts";
+import { DELEGATION, type DelegationItem, delegatesOf, delegationChange, MAX_GIVEN } from "../people/delegations.ts";
 import type { Slice } from "../ports/store.ts";
 import { accept, acceptId, type Door, paged, timestamp, untilCommitted } from "./door.ts";
 import { findUser } from "./users.ts";
@@ -33,6 +33,12 @@ export function delegationsApi(door: Door): Api["delegations"] {
           throw new CountersignError("forbidden", "Nobody may take over another's decisions themselves.");
       }
       if (from === to) throw new CountersignError("invalid_request", "A delegation needs two different people.");
+      if ((await delegatesOf(door, { tenant, user: from })).length >= MAX_GIVEN) {
+        throw new CountersignError(
+          "invalid_request",
+          `"${from}" has ${MAX_GIVEN} delegations that have not ended. Revoke one.`,
+        );
+      }
       const roles = from === actor.user ? actor.roles : (await findUser(door, from)).roles;
       const id = door.newId("dlg", door.clock.now());
       const made = {

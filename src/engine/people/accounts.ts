@@ -3,7 +3,7 @@ import { type Door, timestamp } from "../api/door.ts";
 import { addressOf } from "../api/runs.ts";
 import { scan } from "../audit/scan.ts";
 import { adminEntry, rowName } from "../audit/seal.ts";
-import type { UserRecord } from "../ports/records.ts";
+import type { RequestRecord, UserRecord } from "../ports/records.ts";
 import type { Change, Slice } from "../ports/store.ts";
 import { personsOf, standing } from "../step/votes.ts";
 import { userChange } from "./directory.ts";
@@ -43,4 +43,25 @@ export async function saveUser(
     if (reason !== record.request.flag) await executor.submit(addressOf(record), { type: "flag", requestId, reason });
   }
   return true;
+}
+
+/**
+ * Lapses the votes that `saveUser` has not got to, because it is still at work or its process died. The roles of a
+ * library's principal are not those of a record, so its vote lapses here only if its user is disabled.
+ */
+export async function lapseStaleVotes({ store, executor }: Door, record: RequestRecord): Promise<void> {
+  for (const vote of standing(record.request)) {
+    for (const { user, roles } of vote.onBehalfOf ? [vote, vote.onBehalfOf] : [vote]) {
+      const now = await store.getUser(record.tenant, user);
+      const hasLostRole = vote.credential !== "library" && roles.some((role) => !now?.roles.includes(role));
+      if (!now || !(now.disabled || hasLostRole)) continue;
+      const lapse = {
+        type: "lapse",
+        requestId: record.request.id,
+        user,
+        roles: now.disabled ? null : now.roles,
+      } as const;
+      await executor.submit(addressOf(record), lapse);
+    }
+  }
 }

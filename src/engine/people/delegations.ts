@@ -1,14 +1,16 @@
 import type { Delegation } from "../../../schemas/delegation.ts";
 import type { Person } from "../../nodes/stage.ts";
 import type { Actor } from "../actor.ts";
+import { scan } from "../audit/scan.ts";
 import type { Core } from "../core.ts";
 import type { Item } from "../ports/records.ts";
-import type { Change } from "../ports/store.ts";
+import type { Change, Slice } from "../ports/store.ts";
 
 export const DELEGATION = "delegation";
 const BY_DELEGATE = "delegation by delegate";
 const BY_DELEGATOR = "delegation by delegator";
-const MAX_HELD = 100;
+/** The bound is on the giver, since one on the receiver would let anybody crowd out what others have given. */
+export const MAX_GIVEN = 20;
 
 /** `roles` are the delegator's when it was made, for one who has no user record. */
 export type DelegationItem = Item<Delegation & { roles: string[] }>;
@@ -30,7 +32,7 @@ export async function delegatesOf(
 ): Promise<string[]> {
   const prefix = JSON.stringify(user);
   const after = prefix + new Date(clock.now()).toISOString();
-  const items = await store.listItems(tenant, BY_DELEGATOR, { prefix, after, limit: MAX_HELD });
+  const items = await store.listItems(tenant, BY_DELEGATOR, { prefix, after, limit: MAX_GIVEN });
   return items.map(({ value }) => String(value.to));
 }
 
@@ -42,11 +44,8 @@ export async function delegatorsOf(
   const now = new Date(clock.now()).toISOString();
   const prefix = JSON.stringify(user);
   const delegators = new Map<string, Person>();
-  for (const { value } of await store.listItems(tenant, BY_DELEGATE, {
-    prefix,
-    after: prefix + now,
-    limit: MAX_HELD,
-  })) {
+  const read = (slice: Slice): Promise<Item[]> => store.listItems(tenant, BY_DELEGATE, { ...slice, prefix });
+  for await (const { value } of scan(read, ({ id }) => id, prefix + now)) {
     const item = (await store.getItem({ tenant, kind: DELEGATION, id: String(value.id) })) as
       | DelegationItem
       | undefined;

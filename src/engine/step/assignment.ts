@@ -141,14 +141,13 @@ export function lapse(run: WorkingRun, requestId: string, user: string, roles: s
   const decisions = request.decisions.map((decision) =>
     lapsed.includes(decision) ? { ...decision, voided: true } : decision,
   );
-  const changed = { ...open, request: { ...request, decisions, claimedBy } };
   run.trace.push({
     event: lapsed.length > 0 ? "decision_lapsed" : "approval_released",
     nodeId: request.nodeId,
     requestId,
     user,
   });
-  const waiting = vacancies(changed.request).findIndex((seats) => seats > 0);
-  if (waiting === request.stage) saveRequest(run, token, changed);
-  else startStage(run, token, changed, waiting);
+  const waiting = vacancies({ ...request, decisions }).findIndex((seats) => seats > 0);
+  if (waiting === request.stage) saveRequest(run, token, { ...open, request: { ...request, decisions, claimedBy } });
+  else startStage(run, token, { ...open, request: { ...request, decisions } }, waiting);
 }

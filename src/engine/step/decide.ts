@@ -77,10 +77,11 @@ function isRejected({ request, gate }: OpenRequest): boolean {
   const stage = currentStage(request);
   const rejections = standing(request, "reject").filter((decision) => decision.stage === request.stage);
   const people = [...peopleOf(stage), ...gate.escalations.map(({ people }) => people)];
-  const named = people.every(({ users }) => users.length > 0)
-    ? new Set(people.flatMap(({ users }) => users)).size
-    : Infinity;
-  return rejections.length >= request.rejections || named - rejections.length < stage.quorum;
+  if (rejections.length >= request.rejections) return true;
+  if (people.some(({ users }) => users.length === 0)) return false;
+  const voted = standing(request).flatMap((vote) => (vote.stage === request.stage ? personsOf(vote) : []));
+  const yetToVote = new Set(people.flatMap(({ users }) => users).filter((user) => !voted.includes(user)));
+  return yetToVote.size < (vacancies(request)[request.stage] ?? 0);
 }
 
 function conclude(run: WorkingRun, token: string, open: OpenRequest, last: Decision): void {

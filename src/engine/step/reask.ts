@@ -8,8 +8,9 @@ import type { Declined } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 /**
- * An operator has retried a call whose grants are spent, or has changed what they were for. Those who approved it are asked again, as are those of any rule
- * that their approval does not meet. The machine does not go back to the gates, so no node before the call runs twice.
+ * An operator has retried a call whose grants are spent, or has changed what they were for. Those who approved it are
+ * asked again, as are those of any rule that their approval does not meet. The machine does not go back to the gates, so
+ * no node before the call runs twice.
  * Returns false if nobody need be asked. Throws a `NodeError`.
  */
 export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
@@ -36,6 +37,8 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
       covers: [call.nodeId],
       allowSelfApproval,
       remind: original?.remind ?? [],
+      needsComment: original?.needsComment.filter((decision) => decision !== "respond") ?? [],
+      differentFrom: original?.differentFrom ?? [],
     };
     const description =
       "An operator has retried, changed or forked this run, and no earlier approval is good for this call.";

@@ -117,7 +117,9 @@ export function saveRequest(run: WorkingRun, token: string, open: OpenRequest): 
 export function startStage(run: WorkingRun, token: string, open: OpenRequest, stage: number): void {
   const { id: requestId, nodeId, digest } = open.request;
   run.trace.push({ event: "approval_stage_started", nodeId, requestId, stage, digest });
-  saveRequest(run, token, { ...open, request: { ...open.request, stage }, stageSince: run.around.now, reminders: 0 });
+  // A claim is on one stage. Its holder may have no say in another, and would only keep out those who have.
+  const request = { ...open.request, stage, claimedBy: null };
+  saveRequest(run, token, { ...open, request, stageSince: run.around.now, reminders: 0 });
 }
 
 const CLOSING_EVENTS: Record<Exclude<RequestStatus, "pending">, string> = {

@@ -29,7 +29,7 @@ function checkCover(gate: PlannedNode, covered: PlannedNode, catalog: Catalog | 
   const unstable = covered.call?.args.reads.find(
     ([name, key]) =>
       name === "error" ||
-      (name === "run" && key !== "id" && key !== "requester") ||
+      (name === "run" && !["id", "requester", "requesterManager"].includes(String(key))) ||
       answers.some(({ field }) => field === name),
   );
   if (unstable) {
