@@ -40,7 +40,8 @@ export class LiveFeeds {
         this.#feeds.get(rootId) ?? new Feed(this.#options.readerOf(tenant), rootId, this.#inspector, this.#options);
       this.#feeds.delete(rootId);
       await feed.catchUp().catch(this.#options.onError);
-      if (!feed.isOver) this.#feeds.set(rootId, feed);
+      // One that is over is kept too, since word of its last commits may still be on its way.
+      this.#feeds.set(rootId, feed);
       const [oldest = ""] = this.#feeds.keys();
       if (this.#feeds.size > MAX_OPEN_FEEDS) this.#feeds.delete(oldest);
     }

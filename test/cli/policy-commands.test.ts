@@ -112,7 +112,7 @@ test("login-link prints only a link, which works on a local server that has no c
   ]) {
     const { stdout } = await cli(["login-link", "--user", "root", ...where], options);
     expect(stdout.replace(/=\w+\n$/, "")).toBe(`${url}/auth/link?token`);
-    expect((await browser.useLink(stdout.trim())).status).toBe(303);
+    expect((await browser.followLink(stdout.trim())).status).toBe(303);
   }
   expect(await browser.client(url).me()).toMatchObject({ user: "root" });
   expect(await cliJson(["users", "sign-out", "root"], options)).toEqual({ ended: 2 });

@@ -36,7 +36,7 @@ test("a vote does not count if its author was disabled by a process that died be
   const { run, as, file, decide, read } = await waiting({ quorum: 2 });
   await decide(run, as("mia"));
   const db = new Database(file);
-  db.exec("UPDATE users SET body = json_set(body, '$.disabled', json('true')) WHERE id = 'mia'");
+  db.exec("UPDATE users SET record = json_set(record, '$.disabled', json('true')) WHERE id = 'mia'");
   db.close();
   expect((await decide(run, as("max"))).status).toBe("paused");
   expect((await read()).decisions).toMatchObject([{ user: "mia", voided: true }, { user: "max" }]);

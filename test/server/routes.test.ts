@@ -293,7 +293,7 @@ test("every route takes a session, and none that writes takes its cookie alone",
   const { url, walk, setup, signUp } = await populated();
   await signUp("u1", ["admin", "manager"]);
   const browser = openBrowser();
-  await browser.useLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
+  await browser.followLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
   // Signing out comes last, wherever its row is.
   const isLast = ({ name }) => Number(name === "sessions.signOut");
   for (const { name, path, init } of walk.toSorted((a, b) => isLast(a) - isLast(b))) {

@@ -19,7 +19,7 @@ test("on a loopback server with no publicUrl, a link signs a browser in and its 
   expect(link).toMatchObject({ user: "mia", url: null, expiresAt: "2030-01-01T00:15:00.000Z" });
 
   const browser = openBrowser();
-  const response = await browser.useLink(url + link.path);
+  const response = await browser.followLink(url + link.path);
   expect([response.status, response.headers.get("location")]).toEqual([303, `${url}/?view=inbox`]);
   expect(response.headers.get("set-cookie")).toMatch(
     /^countersign_session_\w+=\w+; Max-Age=43200; Path=\/; HttpOnly; SameSite=Lax$/,
@@ -43,8 +43,8 @@ test("a scanner's GET and HEAD sign nobody in, and the link then works once", as
     expect(headers.get("content-security-policy")).toContain("frame-ancestors 'none'");
   }
   expect(scanner.cookies.size).toBe(0);
-  expect((await browser().useLink(link.url)).status).toBe(303);
-  expect(await problemOf(browser().useLink(link.url))).toMatch(/^401 unauthenticated: This link has been used/);
+  expect((await browser().followLink(link.url)).status).toBe(303);
+  expect(await problemOf(browser().followLink(link.url))).toMatch(/^401 unauthenticated: This link has been used/);
 });
 
 test("of many who use one link at once, in two processes, one gets a session", async () => {
@@ -64,7 +64,7 @@ test("a link expires, and lives a day at most", async () => {
   clock.advance(HOUR - SECOND);
   expect((await browser().request(link.url)).status).toBe(200);
   clock.advance(SECOND);
-  expect((await browser().useLink(link.url)).status).toBe(401);
+  expect((await browser().followLink(link.url)).status).toBe(401);
   expect((await refusal(admin.sessions.createLink({ user: "mia", expiresIn: "25h" }))).message).toMatch(/at most 24h/);
 });
 
@@ -75,7 +75,7 @@ test("only an admin makes links, for users of their tenant who are not disabled"
   expect(await codeOf(engine.as({ user: "root", roles: ["admin"], tenant: "south" }))).toBe("not_found");
   await admin.users.update("mia", { disabled: true });
   expect(await codeOf(admin)).toBe("invalid_request");
-  expect((await browser().useLink(link.url)).status).toBe(401);
+  expect((await browser().followLink(link.url)).status).toBe(401);
 });
 
 test("a link, a session and a key cannot stand in for each other", async () => {
@@ -107,7 +107,7 @@ test("another site's form cannot use a link, and an oversized form is not read",
     expect(await problemOf(post(headers))).toMatch(/^403 forbidden/);
   }
   expect(await problemOf(post({}, `token=${token}&`.padEnd(2000, "x")))).toMatch(/^413 too_large/);
-  expect((await browser().useLink(link.url)).status).toBe(303);
+  expect((await browser().followLink(link.url)).status).toBe(303);
 });
 
 test("pages show a user's id as text, and explain a refusal to a person", async () => {
@@ -124,10 +124,10 @@ test("pages show a user's id as text, and explain a refusal to a person", async 
 test("without publicUrl, the cookie follows the mount, and plain HTTP beyond loopback gets none", async () => {
   const { engine, link } = await withLink({}, { publicUrl: undefined });
   const { browser } = mount(engine, "/teams/:team");
-  expect(await problemOf(browser().useLink(`http://intranet.test/teams/a${link.path}`))).toMatch(/^403 .*publicUrl/);
+  expect(await problemOf(browser().followLink(`http://intranet.test/teams/a${link.path}`))).toMatch(/^403 .*publicUrl/);
 
   const local = browser();
-  const { headers } = await local.useLink(`http://localhost:8080/teams/a${link.path}`);
+  const { headers } = await local.followLink(`http://localhost:8080/teams/a${link.path}`);
   expect(headers.get("set-cookie")).toContain("; Path=/teams/a;");
   expect(headers.get("location")).toBe("http://localhost:8080/teams/a");
   expect(await local.client("http://localhost:8080/teams/a").me()).toMatchObject({ user: "mia" });
@@ -137,7 +137,7 @@ test("behind a proxy that strips a prefix, publicUrl decides the cookie and the 
   const { engine, link } = await withLink();
   const { send } = mount(engine, "/");
   const browser = openBrowser((url, init) => send(url.replace(SITE, "http://backend.test"), init));
-  const { headers } = await browser.useLink(link.url);
+  const { headers } = await browser.followLink(link.url);
   expect(headers.get("set-cookie")).toMatch(/^__Secure-.*; Path=\/app; HttpOnly; Secure; SameSite=Lax$/);
   expect(headers.get("location")).toBe(`${SITE}/`);
   expect(await browser.client(SITE).sessions.signOut()).toEqual({ ended: 1 });
@@ -146,6 +146,6 @@ test("behind a proxy that strips a prefix, publicUrl decides the cookie and the 
 test("at the root of an https site, no other subdomain can set the cookie", async () => {
   const { engine, link } = await withLink({}, { publicUrl: "https://Approvals.test:443/" });
   expect(link.url).toBe(`https://approvals.test${link.path}`);
-  const { headers } = await mount(engine, "/").browser().useLink(link.url);
+  const { headers } = await mount(engine, "/").browser().followLink(link.url);
   expect(headers.get("set-cookie")).toMatch(/^__Host-.*; Path=\/; HttpOnly; Secure;/);
 });

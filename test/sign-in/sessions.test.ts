@@ -11,7 +11,7 @@ async function signedIn(config = {}) {
   await site.admin.users.create({ id: "ann", roles: [] });
   const enter = async (user = "mia", through = site) => {
     const browser = through.browser();
-    await browser.useLink((await site.admin.sessions.createLink({ user })).url);
+    await browser.followLink((await site.admin.sessions.createLink({ user })).url);
     return { browser, api: browser.client(SITE) };
   };
   return { ...site, enter, mia: await enter() };
@@ -79,7 +79,7 @@ test("a user or an admin ends all of the user's sessions and links, and nobody e
   expect(await codeOf(ann.api.sessions.revoke("mia"))).toBe("forbidden");
   expect(await admin.sessions.revoke("MIA")).toEqual({ ended: 2 });
   expect(await codeOf(mia.api.me())).toBe("unauthenticated");
-  expect((await browser().useLink(link.url)).status).toBe(401);
+  expect((await browser().followLink(link.url)).status).toBe(401);
   expect(await ann.api.sessions.revoke("ann")).toEqual({ ended: 1 });
 });
 

@@ -38,7 +38,7 @@ export function openBrowser(send = fetch) {
     /** What a page of the site itself would use. */
     client: (url) => createClient({ url, fetch: fromOwnPage }),
     /** Opens a one-time link and presses its button. */
-    async useLink(address) {
+    async followLink(address) {
       const page = await request(address);
       if (!page.ok) return page;
       const [, action, token] = /action="(.*?)".*name="token" value="(.*?)"/s.exec(await page.text());
