@@ -7,6 +7,7 @@ export { CountersignError, type ErrorCode } from "../schemas/errors.ts";
 export type { Draft, Graph, GraphEdge, GraphNode, GraphVersion, Published, StateField } from "../schemas/graph.ts";
 export type { Json, JsonObject, JsonSchema } from "../schemas/json.ts";
 export type { Limits } from "../schemas/limits.ts";
+export type { DiscoveredModel, ModelSummary } from "../schemas/model.ts";
 export type { FailedNotification, Notice, NoticeEvent } from "../schemas/notification.ts";
 export type { Page } from "../schemas/page.ts";
 export type { ApiKey, Principal, User } from "../schemas/principal.ts";
@@ -17,7 +18,10 @@ export { type CheckConfig, compileGraph, validateGraph } from "./config/check-gr
 export { defineConfig, defineTool } from "./config/define.ts";
 export type {
   ChannelConfig,
+  CollectionConfig,
   Config,
+  DatabaseConfig,
+  McpServerConfig,
   ModelConfig,
   OidcConfig,
   ScheduleConfig,
