@@ -7,7 +7,7 @@ import { assistantMessage } from "./chat/messages.ts";
 import { offeredGraphs } from "./chat/offer-config.ts";
 import { withProfile } from "./chat/profile.ts";
 import { DEFAULT_CONVERSATION, planRunning, runningConfig } from "./chat/running-calls.ts";
-import type { Completion, NodeKind } from "./kind.ts";
+import type { Completion, NodeKind, NodeSite, Write } from "./kind.ts";
 import { modelConfig, offeringConfig, planModel } from "./model-call.ts";
 import { fieldsImpliedByResult, planModelResult } from "./model-result.ts";
 
@@ -43,6 +43,7 @@ export const agent: NodeKind<z.infer<typeof config>> = {
     const model = planModel(config, site, { outputSchema: result.outputSchema, offers });
     const conversation = new Conversation(field, historyOf(config.history), site);
     const stopsAtLimit = site.edges.some(({ on }) => on === "limit");
+    const noAnswer = cleared(result.writes, site);
 
     const afterModel = (reply: ModelOutput, progress: Progress, state: JsonObject): Completion => {
       const note = reply.note as TurnNote;
@@ -62,10 +63,14 @@ export const agent: NodeKind<z.infer<typeof config>> = {
         return { ...done(turn.goto), updates: { ...written, ...directAnswer(turn.direct) } };
       if (progress.turns < maxTurns)
         return { updates: written, progress: { ...progress, phase: "model" }, phase: "model" };
-      return { ...(stopsAtLimit ? { outcome: "limit" } : done(undefined)), updates: written };
+      if (stopsAtLimit) return { outcome: "limit", updates: written };
+      return { ...done(undefined), updates: { ...noAnswer, ...written } };
     };
-    const directAnswer = (direct: { text: string; value: Json } | undefined): JsonObject =>
-      direct && saveAs ? { [saveAs]: site.field(saveAs)?.schema.type === "string" ? direct.text : direct.value } : {};
+    const directAnswer = (direct: { text: string; value: Json } | undefined): JsonObject => {
+      if (!direct || !saveAs) return {};
+      const output = site.field(saveAs)?.schema.type === "string" ? direct.text : direct.value;
+      return result.updates({ text: direct.text, output });
+    };
 
     return {
       ...declared,
@@ -97,3 +102,14 @@ export const agent: NodeKind<z.infer<typeof config>> = {
     };
   },
 };
+
+/** Takes back an answer that an earlier run of the thread, or an earlier visit, has left, lest it pass for a new one. */
+function cleared(writes: Write[], site: NodeSite): JsonObject {
+  return Object.fromEntries(
+    writes.flatMap(({ field }) => {
+      const declared = site.graph.stateSchema?.find(({ name }) => name === field);
+      const isKept = declared?.required || (site.field(field)?.reducer ?? "replace") !== "replace";
+      return isKept ? [] : [[field, declared?.default ?? null]];
+    }),
+  );
+}

@@ -108,7 +108,11 @@ export interface NodePlan {
   /** The request of a model task. It is worked out when it is sent, so that no conversation is stored twice. */
   prompt?(variables: Variables, state: JsonObject, note: Json | undefined): Prompt;
   /** What its model may call, and, if the node also runs those calls, how. */
-  toolbox?: { offers: Offers; runs?: { sequential: boolean; onError: "report" | "fail" | Template } };
+  toolbox?: {
+    offers: Offers;
+    conversation: string;
+    runs?: { sequential: boolean; onError: "report" | "fail" | Template };
+  };
   /** Ends the node with `outcome` this long after it was entered. */
   deadline?: { afterMs: number; outcome: string };
   /** The call that the node makes, which a gate may cover. */
@@ -136,6 +140,8 @@ export interface Prompt {
   /** A namespace of long-term memory to add to `system`. */
   recall?: string;
   conversation: ChatMessage[];
+  /** The reply is the node's own business, and is not streamed to those who watch. */
+  isSilent?: boolean;
   offers?: { offers: Offers; maxTools?: number };
   settings: Omit<ModelRequest, "messages" | "tools">;
 }

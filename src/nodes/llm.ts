@@ -84,7 +84,7 @@ function planProposal(config: Config, site: NodeSite): NodePlan {
       { name: "tool_calls", optional: offers.byName.size === 0, writes: [{ field }] },
       { name: "error", optional: true },
     ],
-    toolbox: { offers },
+    toolbox: { offers, conversation: field },
     prompt: planSingleRequest({ ...config, messages: field }, site, model),
     work: {
       mode: "invoked",

@@ -32,7 +32,14 @@ async function joinThread(core: Core, thread: Thread, runId: string): Promise<{ 
   const item = await core.store.getItem(keyOf(thread));
   const last = item && (await core.documents.load(thread.tenant, String(item.value.runId)));
   const { status, unresolved, id } = last?.record ?? {};
-  if (status === "running" || status === "paused" || (status === "failed" && unresolved)) {
+  // The next run's model would hear that the call gave no result, and could make it again.
+  if (unresolved) {
+    throw new CountersignError(
+      "thread_busy",
+      `The run ${id} of this thread has a call with an unknown outcome. An operator must first say what happened.`,
+    );
+  }
+  if (status === "running" || status === "paused") {
     throw new CountersignError(
       "thread_busy",
       `The run ${id} of this thread has not ended. Let it finish, or cancel it.`,

@@ -27,7 +27,7 @@ export interface Sent {
   asking?: Asking;
 }
 
-export interface Asking extends Pick<Prompt, "system" | "recall"> {
+export interface Asking extends Pick<Prompt, "system" | "recall" | "isSilent"> {
   request: ModelRequest;
 }
 
@@ -132,12 +132,12 @@ function modelRequest(run: WorkingRun, { nodeId }: Call, { model, note }: ModelT
   }
   const node = run.node(nodeId);
   const prompt = node.prompt?.(run.variablesAt(node), run.state, note) as Prompt;
-  const { system, recall, conversation: messages, settings } = prompt;
+  const { system, recall, isSilent, conversation: messages, settings } = prompt;
   if (recall !== undefined && !nameSchema.safeParse(recall).success) {
     throw new NodeError(
       "invalid_namespace",
       `config.memory gives ${JSON.stringify(recall.slice(0, 40))}, which is no namespace.`,
     );
   }
-  return { system, recall, request: { ...settings, messages, tools: offeredTools(run, nodeId, prompt) } };
+  return { system, recall, isSilent, request: { ...settings, messages, tools: offeredTools(run, nodeId, prompt) } };
 }

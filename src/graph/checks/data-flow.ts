@@ -17,6 +17,7 @@ export function checkDataFlow(plan: Plan, report: Report): void {
   const writers = writersByField(plan);
   for (const [field, nodes] of writers) {
     if (plan.state.field(field)?.reducer === "replace") checkConcurrentWrites(field, nodes, report);
+    else checkSharedConversation(field, nodes, report);
   }
   // A node that could not be understood may write anything.
   if (all.some((node) => node.broken)) return;
@@ -83,4 +84,14 @@ function checkConcurrentWrites(field: string, writers: PlannedNode[], report: Re
   const clash = `It writes "${field}", and so does "${rivals.of(node)?.id}" in another lane, so one value would be lost.`;
   const fix = "Give each lane its own field, or give the field a reducer that combines them.";
   report(nodeError(node, "write_conflict", `${clash} ${fix}`));
+}
+
+/** Calls are read from the end of a conversation, so two lanes would run each other's, or run one twice. */
+function checkSharedConversation(field: string, writers: PlannedNode[], report: Report): void {
+  const callers = writers.filter(({ toolbox }) => toolbox?.conversation === field);
+  const rivals = new Rivals(callers);
+  const node = callers.findLast((caller) => rivals.of(caller));
+  if (!node) return;
+  const clash = `It keeps its calls in "${field}", and so does "${rivals.of(node)?.id}" in another lane.`;
+  report(nodeError(node, "write_conflict", `${clash} Give each lane its own field in config.messages.`));
 }

@@ -2,6 +2,7 @@ import type { StateField } from "../../../schemas/graph.ts";
 import { canonicalJson, isObject, type Json, type JsonSchema } from "../../../schemas/json.ts";
 import { compileSchema, schemaProblem } from "../../expressions/json-schema.ts";
 import { RESERVED_WORDS } from "../../expressions/names.ts";
+import { messageProblem } from "../../nodes/chat/messages.ts";
 import type { FieldInfo, Reducer } from "../../nodes/kind.ts";
 import { graphError } from "../plan/diagnostics.ts";
 import type { Report } from "../plan/types.ts";
@@ -30,9 +31,7 @@ const TYPES: Record<StateField["type"], { noun: string; holds: (value: Json) => 
   array: { noun: "a list", holds: Array.isArray, reducers: ["replace", "append"] },
   messages: {
     noun: "a list of { role, content } messages",
-    holds: (value) =>
-      Array.isArray(value) &&
-      value.every((item) => isObject(item) && typeof item.role === "string" && "content" in item),
+    holds: Array.isArray,
     reducers: ["append", "replace"],
   },
 };
@@ -61,6 +60,9 @@ function declaredField(spec: StateField, fail: (message: string) => void): Field
   const allowed = spec.enum && new Set(spec.enum.map(canonicalJson));
   const problem = (value: Json, place: string): string | undefined => {
     if (!type.holds(value)) return `${place} must be ${type.noun}, but is ${describeValue(value)}.`;
+    const messages = spec.type === "messages" ? (value as Json[]) : [];
+    const faulty = messages.findIndex(messageProblem);
+    if (faulty >= 0) return `${place}[${faulty}] ${messageProblem(messages[faulty] ?? null)}`;
     if (allowed && !allowed.has(canonicalJson(value))) {
       return `${place} must be one of ${[...allowed].slice(0, 20).join(", ")}, but is ${describeValue(value)}.`;
     }

@@ -47,7 +47,7 @@ export class Conversation {
     const from = note.summary?.upTo ?? headLength(messages);
     if (note.summarizesTo !== undefined) {
       const request = summaryRequest([...head.filter(isSummary), ...messages.slice(from, note.summarizesTo)]);
-      return { conversation: request, settings: {} };
+      return { conversation: request, settings: {}, isSilent: true };
     }
     if (messages.length === 0 && !base.system) {
       throw new NodeError(

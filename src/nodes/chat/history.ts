@@ -2,7 +2,7 @@ import { z } from "zod";
 import { isObject, type Json, type JsonObject } from "../../../schemas/json.ts";
 import { toText } from "../../expressions/template.ts";
 import type { ChatMessage } from "../activity.ts";
-import { chatMessages, isResult } from "./messages.ts";
+import { chatMessages, isResult, proposedCalls } from "./messages.ts";
 
 const count = z.number().int().positive();
 const budgetConfig = z.strictObject({
@@ -46,11 +46,22 @@ export function cutIndex(messages: Json[], from: number, history: History, share
   if (maxMessages === Infinity && maxTokens === Infinity) return from;
   let cut = messages.length;
   let tokens = 0;
+  // Something else may have been written between a call and its result.
+  const lackingCalls = new Set<Json | undefined>();
+  const proposed = new Set(
+    messages
+      .slice(from)
+      .flatMap(proposedCalls)
+      .map(({ id }): Json | undefined => id),
+  );
   for (let index = messages.length - 1; index >= from; index--) {
     tokens += estimateTokens(messages[index] ?? null);
     const fits = messages.length - index <= maxMessages * share && tokens <= maxTokens * share;
     if (!fits && cut < messages.length) return cut;
-    if (!isResult(messages[index])) cut = index;
+    const message = messages[index];
+    for (const { id } of proposedCalls(message)) lackingCalls.delete(id);
+    if (isResult(message) && proposed.has(message.toolCallId)) lackingCalls.add(message.toolCallId);
+    if (!isResult(message) && lackingCalls.size === 0) cut = index;
   }
   return from;
 }

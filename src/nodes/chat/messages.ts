@@ -1,8 +1,9 @@
 import { isObject, type Json, type JsonObject } from "../../../schemas/json.ts";
 import { toText } from "../../expressions/template.ts";
 import type { ChatMessage, ModelOutput, ProposedCall } from "../activity.ts";
-import { NodeError } from "../node-error.ts";
+import { attempt, NodeError } from "../node-error.ts";
 
+const ROLES: unknown[] = ["system", "user", "assistant", "tool"];
 const NO_RESULT = "This call was stopped before it gave a result. It may or may not have taken effect.";
 
 export function assistantMessage({ id, text, toolCalls }: ModelOutput): JsonObject {
@@ -34,13 +35,22 @@ export function proposedCalls(message: Json | undefined): ProposedCall[] {
   });
 }
 
+/** Why no model could be sent this message. Once stored, it would fail every later run of its thread. */
+export function messageProblem(message: Json): string | undefined {
+  if (!isObject(message) || !("content" in message)) return "must be a { role, content } message.";
+  if (!ROLES.includes(message.role)) return "needs a role of system, user, assistant or tool.";
+  return attempt(() => proposedCalls(message)).ok
+    ? undefined
+    : "needs an id of its own, a name and args for each call.";
+}
+
 export function isResult(message: Json | undefined): message is JsonObject {
   return isObject(message) && message.role === "tool";
 }
 
 /** A result for each of the latest calls that has none. */
 export function missingResults(messages: Json[]): JsonObject[] {
-  const at = messages.findLastIndex((message) => isObject(message) && message.role === "assistant");
+  const at = messages.findLastIndex((message) => proposedCalls(message).length > 0);
   const answered = messages
     .slice(at + 1)
     .filter(isResult)
@@ -52,11 +62,12 @@ export function missingResults(messages: Json[]): JsonObject[] {
 
 /**
  * A conversation as providers demand it: each call followed by exactly one result, and no result without its call. The
- * stored one may be otherwise, since results arrive in any order and people can remove messages.
+ * stored one may be otherwise, since results arrive in any order, others can write between them, and people can
+ * remove messages.
  */
 export function chatMessages(messages: Json[]): ChatMessage[] {
   const chat: ChatMessage[] = [];
-  let waiting = new Map<Json | undefined, ChatMessage>();
+  const waiting = new Map<Json | undefined, ChatMessage>();
   messages.forEach((message, index) => {
     const { role, content = null, toolCallId } = isObject(message) ? message : ({} as JsonObject);
     const text = toText(content);
@@ -65,8 +76,12 @@ export function chatMessages(messages: Json[]): ChatMessage[] {
       waiting.delete(toolCallId);
     } else if (role === "assistant") {
       const toolCalls = proposedCalls(message);
-      waiting = new Map(toolCalls.map(({ id }) => [id, { role: "tool", toolCallId: id, content: NO_RESULT }]));
-      chat.push({ role, content: text, ...(toolCalls.length > 0 && { toolCalls }) }, ...waiting.values());
+      chat.push({ role, content: text, ...(toolCalls.length > 0 && { toolCalls }) });
+      for (const { id } of toolCalls) {
+        const result: ChatMessage = { role: "tool", toolCallId: id, content: NO_RESULT };
+        waiting.set(id, result);
+        chat.push(result);
+      }
     } else if (role === "system" || role === "user") chat.push({ role, content: text });
     else throw new NodeError("invalid_messages", `messages[${index}] needs a role of system, user, assistant or tool.`);
   });

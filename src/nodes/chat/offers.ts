@@ -1,5 +1,6 @@
 import { durationMs } from "../../../schemas/duration.ts";
-import type { JsonObject, JsonSchema } from "../../../schemas/json.ts";
+import { isObject, type JsonObject, type JsonSchema } from "../../../schemas/json.ts";
+import { didYouMean } from "../../../schemas/suggest.ts";
 import { misfit } from "../../expressions/schema-fit.ts";
 import type { Template, Variables } from "../../expressions/types.ts";
 import type { AttemptPolicy, Gate } from "../activity.ts";
@@ -50,7 +51,7 @@ export interface Offers {
   steers: boolean;
 }
 
-/** `runs` is false for a node that only proposes calls. `approval` applies to each sensitive tool that has none of its own. */
+/** `runs` is false for a node that only proposes calls. `approval` is for each sensitive tool that names no people itself. */
 export function planOffers(given: OfferConfig[], site: NodeSite, runs: boolean, approval?: CallApprovalConfig): Offers {
   const offers = { byName: new Map<string, Offer>(), hosted: [] as string[], writes: [] as Write[], steers: false };
   given.forEach((item, index) => {
@@ -90,6 +91,12 @@ export function planOffers(given: OfferConfig[], site: NodeSite, runs: boolean, 
       site.error("duplicate_id", `Two of its tools would be called "${name}". Offer each once.`);
     offers.byName.set(name, { ...offer, name });
   });
+  const hasFloor = (offer: Offer): boolean =>
+    offer.kind === "tool" && site.catalog?.tools.get(offer.tool)?.approval.length !== 0;
+  if (approval && ![...offers.byName.values()].some(hasFloor)) {
+    const fix = "To have a tool's calls approved, give its entry in config.tools an approval.";
+    site.warn("unused_approval", `config.approval asks nobody, since none of these tools is sensitive. ${fix}`);
+  }
   return offers;
 }
 
@@ -110,7 +117,9 @@ function planTool(
     );
   }
   const own = config.approval;
-  const approval = own ?? shared;
+  // A title or a deadline for one tool must not drop the people whom the node asks for.
+  const inherits = !own || (info?.approval.length !== 0 && !namesPeople(own));
+  const approval = inherits && shared ? { ...shared, ...own } : own;
   const planned = approval && planCallApproval(approval, info?.approval.length || own ? info : undefined, site);
   return {
     kind: "tool",
@@ -124,17 +133,21 @@ function planTool(
   };
 }
 
+function namesPeople({ stages, role, roles, users }: CallApprovalConfig): boolean {
+  return (stages ?? role ?? roles ?? users) !== undefined;
+}
+
 function planCallApproval(config: CallApprovalConfig, info: ToolInfo | undefined, site: NodeSite): CallApproval {
-  const namesPeople = config.stages ?? config.role ?? config.roles ?? config.users;
-  if (!namesPeople && config.quorum)
+  const hasPeople = namesPeople(config);
+  if (!hasPeople && config.quorum)
     site.error("missing_key", "An approval with a quorum must say who approves. Add a role.");
-  if (!namesPeople && info?.approval.length === 0) {
+  if (!hasPeople && info?.approval.length === 0) {
     site.error(
       "missing_key",
       `"${info.name}" has no floor, so its approval must say who approves. Add role, roles or users.`,
     );
   }
-  const people = planStages(config, site, !namesPeople);
+  const people = planStages(config, site, !hasPeople);
   for (const rule of info?.approval ?? []) {
     if (config.allowSelfApproval && !rule.allowSelfApproval) {
       site.error("self_approval_not_allowed", `The policy of the tool "${info?.name}" allows no self-approval.`);
@@ -171,5 +184,13 @@ function planBound(args: JsonObject = {}, input: JsonSchema | undefined, place: 
   for (const problem of input ? misfit(values.type, { ...input, required: [] }, "args") : []) {
     site.error("invalid_arguments", `config.${place}.${problem}`);
   }
-  return { names: Object.keys(args), values };
+  const names = Object.keys(args);
+  // An open schema takes a misspelt name, and the argument that was meant would be left to the model.
+  const declared = isObject(input?.properties) && input.additionalProperties !== false ? input.properties : {};
+  const unbound = Object.keys(declared).filter((name) => !names.includes(name));
+  for (const name of names.filter((name) => !Object.hasOwn(declared, name))) {
+    const hint = didYouMean(name, unbound);
+    if (hint) site.error("invalid_arguments", `config.${place}.args binds "${name}", which is no argument.${hint}`);
+  }
+  return { names, values };
 }

@@ -49,7 +49,7 @@ export function planRunning(config: z.infer<typeof runningConfig>, site: NodeSit
   return {
     offers,
     field,
-    toolbox: { offers, runs: { sequential, onError } },
+    toolbox: { offers, conversation: field, runs: { sequential, onError } },
     choosesEdge: offers.steers,
     overridesConditions: offers.steers,
     start: (state) => ({ kind: "toolCalls", calls: proposedCalls(messageList(state[field]).at(-1)) }),

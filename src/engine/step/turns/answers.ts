@@ -19,10 +19,10 @@ type Answering = Activity & { answers: string };
 /** Why the node could not take this output of an activity. */
 export function faultOfOutput(run: WorkingRun, activity: Activity, output: unknown): Fault | undefined {
   const { answers, nodeId } = activity;
-  return run.outputFault(
-    nodeId,
-    answers === undefined ? output : answerOf(run, { ...activity, answers }, output as Output).answer,
-  );
+  if (answers === undefined) return run.outputFault(nodeId, output);
+  const { answer, direct } = answerOf(run, { ...activity, answers }, output as Output);
+  // A direct result is written only with the turn's last answer, which would be too late to find that it does not fit.
+  return run.outputFault(nodeId, direct ? { ...answer, turn: { direct } } : answer);
 }
 
 /**
