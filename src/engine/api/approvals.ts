@@ -10,7 +10,9 @@ import {
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
+import { lapseStaleVotes } from "../people/accounts.ts";
 import { delegatorsOf } from "../people/delegations.ts";
+import { barredByAddress } from "../people/directory.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
@@ -49,14 +51,18 @@ export function approvalsApi(door: Door): Api["approvals"] {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }
     const delegators = await delegatorsOf(door, actor);
-    if (request.status === "pending") return { ...actor, delegators };
+    if (request.status === "pending")
+      return { ...actor, delegators, aliases: await barredByAddress(store, tenant, request) };
     if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }
     throw new CountersignError("not_eligible", `"${actor.user}" may not decide this request.`);
   };
-  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> =>
-    submit(record, { type: "decide", by: await voterFor(record), requestId: record.request.id, decision });
+  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> => {
+    const by = await voterFor(record);
+    if (!record.request.trial) await lapseStaleVotes(door, record);
+    return submit(record, { type: "decide", by, requestId: record.request.id, decision });
+  };
 
   return {
     async list(query = {}) {

@@ -30,7 +30,7 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const [token, found] = pendingRequest(run, requestId);
   const approves = given.decision === "approve";
   const vote = voteOf(found.request, by, given.onBehalfOf);
-  if (approves) checkNotRequester(run, found, vote);
+  if (approves) checkNotRequester(run, found, vote, by);
   checkUnclaimed(found.request, vote);
   checkDecision(found.request, given);
   const reply = found.gate.isQuestion && !found.forCall ? replyOf(run, found, given) : undefined;
@@ -39,7 +39,7 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   checkFirstVote(edited.request, vote);
   // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
   const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
-  if (approves) checkCountable(run, edited, vote);
+  if (approves) checkCountable(run, edited, vote, by);
 
   const decision: Decision = {
     ...vote,
@@ -77,10 +77,11 @@ function isRejected({ request, gate }: OpenRequest): boolean {
   const stage = currentStage(request);
   const rejections = standing(request, "reject").filter((decision) => decision.stage === request.stage);
   const people = [...peopleOf(stage), ...gate.escalations.map(({ people }) => people)];
-  const named = people.every(({ users }) => users.length > 0)
-    ? new Set(people.flatMap(({ users }) => users)).size
-    : Infinity;
-  return rejections.length >= request.rejections || named - rejections.length < stage.quorum;
+  if (rejections.length >= request.rejections) return true;
+  if (people.some(({ users }) => users.length === 0)) return false;
+  const voted = standing(request).flatMap((vote) => (vote.stage === request.stage ? personsOf(vote) : []));
+  const yetToVote = new Set(people.flatMap(({ users }) => users).filter((user) => !voted.includes(user)));
+  return yetToVote.size < (vacancies(request)[request.stage] ?? 0);
 }
 
 function conclude(run: WorkingRun, token: string, open: OpenRequest, last: Decision): void {
