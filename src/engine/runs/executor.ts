@@ -120,7 +120,10 @@ export class Executor {
     for (const run of finished.committed.runs) documents.remember(run);
     this.#dispatcher.committed(finished.committed);
     courier.committed(finished.committed.notices);
-    for (const { record } of finished.committed.runs) hub.publish(record.id);
+    for (const { record } of finished.committed.runs) {
+      hub.publish(record.id);
+      this.#core.onMoved?.(record.tenant, record.lineage[0] ?? record.id);
+    }
     return true;
   }
 
@@ -152,7 +155,7 @@ export class Executor {
       for (const { sent } of steps) this.#dispatcher.reserve(-sent.length);
       return { run: steps.findLast(({ record }) => record.id === runId) as RunState, requests: [] };
     }
-    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped)));
+    for (const stepped of steps) batch.add(stepped, this.#core.courier.post(parcelsOf(this.#core, stepped, command)));
     batch.claims.push(...[claim, thread.claim].flatMap((item) => item || []));
     const run = await batch.load(runId);
     if (once) batch.receipts.push({ tenant, ...once, runId, createdAt: this.#core.clock.now() });
