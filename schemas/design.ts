@@ -50,11 +50,11 @@ export const weakeningSchema = z.object({
 });
 export type Weakening = z.infer<typeof weakeningSchema>;
 
-export const comparisonSchema = z.object({
+export const graphComparisonSchema = z.object({
   /** The version that it was compared with. Null if the graph has never been published. */
   version: z.number().int().nullable(),
   changes: z.array(graphChangeSchema),
   /** Each way in which an approval may now be easier to get, or to do without. */
   weakenings: z.array(weakeningSchema),
 });
-export type Comparison = z.infer<typeof comparisonSchema>;
+export type GraphComparison = z.infer<typeof graphComparisonSchema>;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { catalogListingSchema, exampleSchema } from "../../../schemas/catalog.ts";
-import { analysisSchema, compareGraphSchema, comparisonSchema } from "../../../schemas/design.ts";
+import { analysisSchema, compareGraphSchema, graphComparisonSchema } from "../../../schemas/design.ts";
 import { jsonObject } from "../../../schemas/json.ts";
 import { type Route, route } from "../route.ts";
 
@@ -36,7 +36,7 @@ export const designRoutes: Route[] = [
     method: "POST",
     path: "/v1/comparisons",
     body: compareGraphSchema,
-    result: comparisonSchema,
+    result: graphComparisonSchema,
     call: (api, { body }) => api.graphs.compare(body),
   }),
   route({

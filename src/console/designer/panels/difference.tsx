@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode } from "react";
 import type { Condition } from "../../../../schemas/condition.ts";
-import type { Comparison, GraphChange } from "../../../../schemas/design.ts";
+import type { GraphChange, GraphComparison } from "../../../../schemas/design.ts";
 import { conditionText } from "../../diagram/captions.ts";
 import { Badge } from "../../ui/badge.tsx";
 import { Notice } from "../../ui/notice.tsx";
@@ -18,7 +18,7 @@ const SUBJECTS: Record<GraphChange["subject"], string> = {
 };
 
 /** What differs from a version, with the gates first. */
-export function Difference({ comparison: { changes, weakenings } }: { comparison: Comparison }): ReactNode {
+export function Difference({ comparison: { changes, weakenings } }: { comparison: GraphComparison }): ReactNode {
   return (
     <>
       {weakenings.length > 0 && (

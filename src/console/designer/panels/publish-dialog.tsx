@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import type { Comparison } from "../../../../schemas/design.ts";
+import type { GraphComparison } from "../../../../schemas/design.ts";
 import { CountersignError } from "../../../../schemas/errors.ts";
 import type { Graph } from "../../../../schemas/graph.ts";
 import { canonicalJson, type JsonObject } from "../../../../schemas/json.ts";
@@ -20,7 +20,7 @@ interface PublishProps {
 }
 
 export function PublishDialog({ graph, onPublished, onClose }: PublishProps): ReactNode {
-  const compare = (): Promise<Comparison> => api.graphs.compare({ graph: graph as JsonObject });
+  const compare = (): Promise<GraphComparison> => api.graphs.compare({ graph: graph as JsonObject });
   const comparison = useQuery("comparison", compare);
   const { data, error } = comparison;
   const [accepted, setAccepted] = useState<string>();
