@@ -181,13 +181,12 @@ describe("a link", () => {
     expect((await open(`${base}../v1/me`, { headers })).status).toBe(401);
   });
 
-  it("works in another process and after the audit key is rotated, until that key or links are taken away", async () => {
+  it("works in another process until the audit key is rotated or links are taken away", async () => {
     const { app, mail, linkOf } = await mailing({ config: { auditKey: "old key" } });
     const statusWith = async (changes) => (await browser((await app.open(changes)).engine).open(linkOf("mia"))).status;
-    expect(await statusWith({ auditKey: ["new key", "old key"], worker: "none" })).toBe(200);
+    expect(await statusWith({ worker: "none" })).toBe(200);
     expect(await statusWith({ channels: { mail: { ...mail.channel, links: false } } })).toBe(410);
-    await (await app.open({ auditKey: ["new key", "old key"] })).admin.users.create({ id: "u", roles: [] });
-    expect(await statusWith({ auditKey: "new key" })).toBe(404);
+    expect(await statusWith({ auditKey: ["new key", "old key"] })).toBe(404);
   });
 
   it("has a rate limit of its own", async () => {

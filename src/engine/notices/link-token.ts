@@ -15,26 +15,26 @@ export interface LinkClaims {
 
 export interface LinkTokens {
   sign(claims: LinkClaims): string;
-  /** Undefined unless one of the keys signed exactly this text. */
+  /** Undefined unless the key signed exactly this text. */
   read(token: string): LinkClaims | undefined;
 }
 
-/** Tokens are in people's mailboxes, so their form is a stored format. The first key signs, and all of them verify. */
-export function createLinkTokens(auditKeys: string[]): LinkTokens {
-  const keys = auditKeys.map((key) => Buffer.from(hkdfSync("sha256", key, "", "countersign link 1", 32)));
-  const signed = (body: string): string[] =>
-    keys.map((key) => `${body}.${createHmac("sha256", key).update(body).digest("base64url")}`);
+/**
+ * Tokens are in people's mailboxes, so their form is a stored format. Only the current key verifies: old ones stay
+ * listed for the sake of history, and one that has leaked must not be able to approve.
+ */
+export function createLinkTokens([auditKey = ""]: string[]): LinkTokens {
+  const key = Buffer.from(hkdfSync("sha256", auditKey, "", "countersign link 1", 32));
+  const signed = (body: string): string => `${body}.${createHmac("sha256", key).update(body).digest("base64url")}`;
   return {
     sign({ tenant, user, requestId, notificationId, address, expiresAt }) {
       const fields = JSON.stringify([tenant, user, requestId, notificationId, address, expiresAt]);
-      return signed(Buffer.from(fields).toString("base64url"))[0] as string;
+      return signed(Buffer.from(fields).toString("base64url"));
     },
     read(token) {
       const [body = ""] = token.split(".", 1);
-      const given = Buffer.from(token);
-      const matches = (expected: Buffer): boolean =>
-        expected.length === given.length && timingSafeEqual(expected, given);
-      if (!signed(body).some((expected) => matches(Buffer.from(expected)))) return undefined;
+      const [given, expected] = [Buffer.from(token), Buffer.from(signed(body))];
+      if (given.length !== expected.length || !timingSafeEqual(given, expected)) return undefined;
       const fields = JSON.parse(Buffer.from(body, "base64url").toString());
       const [tenant, user, requestId, notificationId, address, expiresAt] = fields;
       return { tenant, user, requestId, notificationId, address, expiresAt };
