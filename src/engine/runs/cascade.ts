@@ -2,13 +2,14 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import type { Core } from "../core.ts";
 import { assessor } from "../people/satisfiable.ts";
 import { notStarted } from "../step/children.ts";
-import type { Command, Message } from "../step/command.ts";
+import { type Command, type Message, yieldsToDeadlines } from "../step/command.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { RunState } from "../step/document.ts";
 import { firstStep } from "../step/first-step.ts";
 import { migrationStep, step } from "../step/step.ts";
 import type { Surroundings } from "../step/working-run.ts";
 import type { Batch } from "./batch.ts";
+import { overdueAncestors } from "./overdue.ts";
 
 /** The worker's room for calls. */
 export interface Slots {
@@ -34,10 +35,13 @@ export async function cascade(
 ): Promise<Stepped[]> {
   const steps: Stepped[] = [];
   const latest = new Map<string, RunState>();
-  let childStarts = CHILD_STARTS_PER_COMMAND;
+  const wakes = first.command.type === "start" ? [] : await overdueAncestors(batch, first.runId, core.clock.now());
+  // New work is then left to the outbox, so that none is begun only for the deadline to abort it.
+  const isLate = wakes.length > 0;
+  let childStarts = isLate ? 0 : CHILD_STARTS_PER_COMMAND;
   /** Steps with the slots that are free at that very moment, and sets aside those that it uses. */
   const reserving = (take: (around: Surroundings) => Stepped | undefined): Stepped | undefined => {
-    const stepped = take(surroundings(core, tenant, { slots: slots.freeSlots(), childStarts }));
+    const stepped = take(surroundings(core, tenant, { slots: isLate ? 0 : slots.freeSlots(), childStarts }));
     slots.reserve(stepped?.sent.length ?? 0);
     return stepped;
   };
@@ -56,7 +60,7 @@ export async function cascade(
   };
 
   const assess = assessor(core.store, tenant);
-  const messages = [first];
+  const messages: Message[] = [];
   const deliver = async ({ runId, command }: Message): Promise<void> => {
     const parent = command.type === "start" ? command.parent : undefined;
     const stepped = await stepOne(runId, command).catch((error: unknown) => {
@@ -75,7 +79,10 @@ export async function cascade(
     }
   };
   try {
-    for (const message of messages) await deliver(message);
+    for (const opening of yieldsToDeadlines(first.command) ? [...wakes, first] : [first, ...wakes]) {
+      messages.splice(0, messages.length, opening);
+      for (const message of messages) await deliver(message);
+    }
     return steps;
   } catch (error) {
     for (const { sent } of steps) slots.reserve(-sent.length);

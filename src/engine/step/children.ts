@@ -4,7 +4,7 @@ import type { PlannedNode } from "../../graph/plan/types.ts";
 import type { ChildResult, ChildrenOutput, ChildrenTask } from "../../nodes/activity.ts";
 import { attempt, type Fault, NodeError } from "../../nodes/node-error.ts";
 import type { ChildReport } from "./command.ts";
-import { type Child, type Children, canStartChild, isStopped } from "./document.ts";
+import { type Child, type Children, canStartChild, isStopped, overdue } from "./document.ts";
 import { disqualify } from "./repair/correct.ts";
 import { addRequester } from "./repair/state.ts";
 import { faultOfOutput } from "./turns/answers.ts";
@@ -41,7 +41,8 @@ export function queueChildren(run: WorkingRun, node: PlannedNode, task: Children
 export function childIsDue(run: WorkingRun): [string, Children] | undefined {
   const started = run.messages.filter(({ command }) => command.type === "start").length;
   if (started >= run.around.childStarts || isStopped(run)) return undefined;
-  return run.all("children").find(([, children]) => canStartChild(children));
+  const due = run.all("children").find(([, children]) => canStartChild(children));
+  return due && overdue(run, run.around.now).length === 0 ? due : undefined;
 }
 
 /** Starts one child, if one is due. Returns whether it did. */

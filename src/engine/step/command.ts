@@ -35,6 +35,11 @@ export type Command =
   | { type: "wake"; effectId: string; token: string }
   | { type: "result"; effectId: string; token: string; result: CallResult<ToolOutput | ModelReply> };
 
+/** These have lost to a deadline that has passed, even if no worker has noticed it yet. A call's result has not. */
+export function yieldsToDeadlines({ type }: Command): boolean {
+  return type === "decide" || type === "signal" || type === "continue";
+}
+
 export interface Start {
   type: "start";
   by: Actor;

@@ -168,6 +168,18 @@ export function isStopped({ cancelled, failure }: Pick<RunDocument, "cancelled" 
   return cancelled || failure !== null;
 }
 
+type Overdue = [token: string, (Timer | Wait) & { dueAt: number }];
+
+/** The deadlines and waits whose time has come, the earliest first. Until they have fired, the run starts no new work. */
+export function overdue({ activities }: Pick<RunDocument, "activities">, now: number): Overdue[] {
+  const due = Object.entries(activities).filter((entry): entry is Overdue => {
+    const [, activity] = entry;
+    return (activity.kind === "timer" || activity.kind === "wait") && (activity.dueAt ?? Infinity) <= now;
+  });
+  // A wait that ends at the very moment of a deadline was in time.
+  return due.sort(([, a], [, b]) => a.dueAt - b.dueAt || Number(a.kind === "timer") - Number(b.kind === "timer"));
+}
+
 export function isYielded({ active }: MachineContext): boolean {
   return Object.values(active).some(({ held }) => held === "yielded");
 }

@@ -1,11 +1,12 @@
 import { dispatch, type Sent, traceDispatch } from "./dispatch.ts";
-import { type Call, isStopped } from "./document.ts";
+import { type Call, isStopped, overdue } from "./document.ts";
 import { deliverReports } from "./drive.ts";
 import type { WorkingRun } from "./working-run.ts";
 
 export function nextDueCall(run: WorkingRun, alreadySent: number): [string, Call] | undefined {
   if (isStopped(run) || alreadySent >= run.around.slots) return undefined;
-  return run.all("call").find(([, { phase, dueAt }]) => phase === "queued" && dueAt <= run.around.now);
+  const due = run.all("call").find(([, { phase, dueAt }]) => phase === "queued" && dueAt <= run.around.now);
+  return due && overdue(run, run.around.now).length === 0 ? due : undefined;
 }
 
 /** Sends the calls that are due. A refusal may end the run or the other lanes, so after one the rest are judged afresh. */

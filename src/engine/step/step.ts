@@ -2,12 +2,13 @@ import { claim, flag, lapse, reassign, release } from "./assignment.ts";
 import { continueRun } from "./breakpoints.ts";
 import { cancel, suspend } from "./cancel.ts";
 import { childIsDue, receiveReport } from "./children.ts";
-import type { Command, Migrate, Start } from "./command.ts";
+import { type Command, type Migrate, type Start, yieldsToDeadlines } from "./command.ts";
 import { conclude, type Stepped } from "./conclude.ts";
 import { decide } from "./decide.ts";
 import { isStopped, isYielded, type RunState } from "./document.ts";
 import { deliverReports, resumeHeld } from "./drive.ts";
 import { CONTINUE } from "./effects.ts";
+import { pendingRequest } from "./eligibility.ts";
 import { correct } from "./repair/correct.ts";
 import { migrate } from "./repair/migrate.ts";
 import { takeResult } from "./results.ts";
@@ -31,6 +32,9 @@ export function step(
   const snapshot = restore(program.machine, document.snapshot);
   const run = new WorkingRun(program, around, record, document, snapshot);
   if (command.type !== "cancel" && !(command.type === "wake" && command.token === CONTINUE)) finishYielded(run);
+  // Asked before the timers fire, so that a late decision is told that it is late.
+  if (command.type === "decide") pendingRequest(run, command.requestId);
+  if (yieldsToDeadlines(command) && !isStopped(run)) fireTimers(run);
   apply(run, command);
   const parts = ["activities", "failure", "unknownCalls", "repair"] as const;
   const changed =
@@ -67,11 +71,7 @@ function apply(run: WorkingRun, command: Exclude<Command, Start | Migrate>): voi
   else if (command.type === "cancel") cancel(run, command.by);
   else if (command.type === "suspend") suspend(run);
   else if (command.type === "continue") continueRun(run, command.by, command.nodeId);
-  else {
-    // A signal that comes after a timeout has lost, even if no worker has noticed the timeout yet.
-    fireTimers(run);
-    receiveSignal(run, command.by, command.name, command.payload);
-  }
+  else receiveSignal(run, command.by, command.name, command.payload);
 }
 
 /** Yielding is only a courtesy to other runs. Within this one, nothing may come between a gate and what follows it. */

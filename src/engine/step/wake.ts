@@ -1,5 +1,5 @@
 import { chase } from "./chasing.ts";
-import { isStopped, type Timer, type Wait } from "./document.ts";
+import { isStopped, overdue, type Timer } from "./document.ts";
 import { deliverReports, resumeHeld, send } from "./drive.ts";
 import { CONTINUE, dueAtOf, effectId } from "./effects.ts";
 import { closeRequest } from "./requests.ts";
@@ -14,18 +14,17 @@ export function wake(run: WorkingRun, id: string, token: string): void {
     return;
   }
   const activity = run.activity(token);
-  if (!activity || effectId(run.record.id, token, activity) !== id || (dueAtOf(activity) ?? Infinity) > run.around.now)
-    return;
-  if (activity.kind === "timer" || activity.kind === "wait") fireTimers(run);
-  else if (activity.kind === "request") chase(run, token, activity);
+  if (!activity || effectId(run.record.id, token, activity) !== id) return;
+  if (activity.kind !== "children" && (dueAtOf(activity) ?? Infinity) > run.around.now) return;
+  if (activity.kind === "request") chase(run, token, activity);
   else if (activity.kind === "call" && activity.phase === "sent") receiveResult(run, token, activity, INTERRUPTED);
+  // Also for a call or a child that is due, since overdue timers hold those back.
+  else fireTimers(run);
 }
 
 /** After downtime several may be overdue. They fire in the order in which they would have. */
 export function fireTimers(run: WorkingRun): void {
-  const dueAt = ([, activity]: [string, Timer | Wait]): number => activity.dueAt ?? Infinity;
-  const due = [...run.all("wait"), ...run.all("timer")].filter((entry) => dueAt(entry) <= run.around.now);
-  for (const [token, activity] of due.sort((a, b) => dueAt(a) - dueAt(b))) {
+  for (const [token, activity] of overdue(run, run.around.now)) {
     if (!run.activity(token) || run.failure) continue;
     if (activity.kind === "wait") run.reports.push({ token, output: {} });
     else reachDeadline(run, token, activity);
