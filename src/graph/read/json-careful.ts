@@ -1,7 +1,7 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import type { Json } from "../../../schemas/json.ts";
 import { numberProblem } from "./number.ts";
-import { excerpt, type ReadOptions, refusalAt, repeatedKey, tooDeepAt } from "./refusal.ts";
+import { excerpt, ODD_SPACE, oddSpace, type ReadOptions, refusalAt, repeatedKey, tooDeepAt } from "./refusal.ts";
 
 const REASONS: Record<string, string> = {
   InvalidNumberFormat: "this is not a valid number.",
@@ -71,6 +71,8 @@ function explain(error: string, text: string, offset: number, length: number): s
   if (error === "CommaExpected" && /\d/.test(text.charAt(offset - 1)) && /^\d/.test(token)) {
     return "a number cannot start with 0. Drop the zero, or put it in quotes.";
   }
+  const odd = error === "InvalidSymbol" && ODD_SPACE.exec(token);
+  if (odd) return oddSpace(odd[0]);
   const fix = "Keys and text take double quotes; the only bare words are true, false and null.";
   return REASONS[error] ?? `${JSON.stringify(excerpt(token))} is not JSON. ${fix}`;
 }

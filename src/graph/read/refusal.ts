@@ -35,6 +35,14 @@ export function repeatedKey(key: string): string {
   return `the key ${JSON.stringify(excerpt(key))} appears twice in one object. Remove one of them.`;
 }
 
+/** Spaces that come with text copied from a web page or a word processor. */
+export const ODD_SPACE = /[\u00a0\u2000-\u200b\u202f\u3000]/;
+
+export function oddSpace(character: string): string {
+  const code = character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+  return `this is a non-breaking or other special space (U+${code}). Replace each with an ordinary space.`;
+}
+
 export function excerpt(text: string): string {
   return text.length > 40 ? `${text.slice(0, 40)}…` : text;
 }

@@ -12,14 +12,19 @@ import {
 } from "yaml";
 import { isObject, type Json } from "../../../schemas/json.ts";
 import { numberProblem } from "./number.ts";
-import { excerpt, type ReadOptions, refusalAt, repeatedKey, tooDeepAt } from "./refusal.ts";
+import { excerpt, ODD_SPACE, oddSpace, type ReadOptions, refusalAt, repeatedKey, tooDeepAt } from "./refusal.ts";
 
 /** How much aliases may add to a document, counting each character and, as `VALUE_SIZE`, each value. */
 const MAX_ALIASED_SIZE = 4 * 1024 * 1024;
 const VALUE_SIZE = 16;
+const MAX_INDENT = 256;
+/** At the start of a line: as indentation, or after a dash or a key. YAML would take it for a part of the text. */
+const ODD_SPACE_AS_SYNTAX = new RegExp(`^(?:-|\\w+:)?${ODD_SPACE.source}`);
 
 /** Reads one document by the rules of YAML 1.2, in which `on` and `no` are words. Refuses what JSON cannot hold. */
-export function parseYaml(text: string, options: ReadOptions): Json {
+export function parseYaml(source: string, options: ReadOptions): Json {
+  // A lone CR ends a line in YAML, but the library does not take it for that.
+  const text = source.replace(/\r(?!\n)/g, "\n");
   // The library's own check for repeated keys is quadratic.
   const composer = new Composer({ schema: "core", resolveKnownTags: false, merge: false, uniqueKeys: false });
   const [document, second] = composer.compose(tokenize(text, options));
@@ -42,6 +47,10 @@ function* tokenize(text: string, options: ReadOptions): Generator<CST.Token> {
     if (lexeme === "{" && text[offset + 1] === "{") {
       const reason = 'YAML reads an unquoted {{ as a mapping. Put the whole value in quotes, as in "{{ amount }}".';
       throw refusalAt(text, offset, reason, options);
+    }
+    const odd = ODD_SPACE_AS_SYNTAX.exec(lexeme);
+    if (odd && /(^|\n)[ -]*$/.test(text.slice(Math.max(0, offset - MAX_INDENT), offset))) {
+      throw refusalAt(text, offset + odd[0].length - 1, oddSpace(odd[0].slice(-1)), options);
     }
     yield* parser.next(lexeme);
     // Beside the collections, the stack holds the document and a scalar.

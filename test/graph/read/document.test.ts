@@ -36,6 +36,18 @@ describe("parseDocument", () => {
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
+  it("reads lines that end in CR alone", async () => {
+    expect(await read("# note\ra:\r  - 1\rb: |\r  x\r  y\r")).toEqual({ a: [1], b: "x\ny\n" });
+  });
+
+  it("names a non-breaking space that stands for an ordinary one, and keeps one in text", async () => {
+    for (const text of ["a:\n\u00a0\u00a0b: 1", "a:\n  -\u00a0b", "a:\n  - b:\u00a01", "a: 1\n\u00a0\nb: 2"]) {
+      await expect(read(text)).rejects.toThrow(/line 2.*U\+00A0/);
+    }
+    await expect(read('{\n\u00a0"a": 1}', "g.json")).rejects.toThrow(/line 2.*U\+00A0/);
+    expect(await read("a: Note:\u00a0x\nb: |\n  \u00a0y")).toEqual({ a: "Note:\u00a0x", b: "\u00a0y\n" });
+  });
+
   it("copies aliases and merges mappings", async () => {
     const value = await read("a: &a { x: 1, y: 2 }\nb: *a\nc: { y: 3, <<: *a }\nd: [&a 5, *a]");
     expect(value).toEqual({ a: { x: 1, y: 2 }, b: { x: 1, y: 2 }, c: { x: 1, y: 3 }, d: [5, 5] });
