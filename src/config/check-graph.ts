@@ -3,12 +3,11 @@ import { configSchema } from "../../schemas/config.ts";
 import type { Validation } from "../../schemas/diagnostic.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { nameSchema } from "../../schemas/graph.ts";
-import { isObject } from "../../schemas/json.ts";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { parseOrRefuse } from "../../schemas/parse.ts";
 import { DEFAULT_TENANT, foldName } from "../../schemas/principal.ts";
 import { catalogFor } from "../engine/catalog.ts";
-import { interfaceOf } from "../graph/children.ts";
+import { childrenAtHand } from "../graph/children-at-hand.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { checkGraph } from "../graph/validate.ts";
 import { buildModels } from "../models/build.ts";
@@ -32,7 +31,7 @@ const checkConfigSchema = configSchema.extend({
  * const { ok, diagnostics } = validateGraph(graph, { tools });
  */
 export function validateGraph(graph: unknown, config: CheckConfig = {}): Validation {
-  const { ok, diagnostics } = checkGraph(graph, checkOptions(config));
+  const { ok, diagnostics } = checkGraph(graph, checkOptions(graph, config));
   return { ok, diagnostics };
 }
 
@@ -41,7 +40,7 @@ export function validateGraph(graph: unknown, config: CheckConfig = {}): Validat
  * need not be known, and so approvals are not proved.
  */
 export function compileGraph(graph: unknown, config?: CheckConfig): ReturnType<typeof compileMachine> {
-  const options = config === undefined ? { catalog: undefined, limits: DEFAULT_LIMITS } : checkOptions(config);
+  const options = config === undefined ? { catalog: undefined, limits: DEFAULT_LIMITS } : checkOptions(graph, config);
   const { ok, diagnostics, plan } = checkGraph(graph, options);
   if (ok && plan) return compileMachine(plan);
   const errors = diagnostics.filter(({ severity }) => severity === "error").map(({ message }) => message);
@@ -50,22 +49,12 @@ export function compileGraph(graph: unknown, config?: CheckConfig): ReturnType<t
   });
 }
 
-function checkOptions(given: CheckConfig): Parameters<typeof checkGraph>[1] {
+function checkOptions(graph: unknown, given: CheckConfig): Parameters<typeof checkGraph>[1] {
   const config = parseOrRefuse(checkConfigSchema, given, "config", "invalid_config");
   // Nothing built here is ever called.
   const noSecret = (): string => "";
   const parts = { tools: toolsOf(buildToolSources(config, noSecret)), models: buildModels(config, noSecret) };
   const { limits, children } = config;
   const catalog = catalogFor(parts, foldName(config.tenant));
-  return {
-    catalog,
-    limits,
-    childGraph({ graph: id, version }) {
-      // A file does not say which version it is.
-      const child = version === undefined && children.find((child) => isObject(child) && child.id === id);
-      if (!child) return "unavailable";
-      const { plan } = checkGraph(child, { catalog, limits });
-      return plan ? interfaceOf(plan, 0) : "invalid";
-    },
-  };
+  return { catalog, limits, childGraph: childrenAtHand(graph, children, { catalog, limits }) };
 }

@@ -43,7 +43,9 @@ export async function readGraphFiles(sources: GraphSource[], limits: Limits): Pr
 
 /** Publishes each file that has changed, children before their parents. A refusal names the file and keeps its diagnostics. */
 export async function publishGraphFiles(engine: Engine, files: GraphFile[]): Promise<void> {
-  for (const { file, tenant, source, graph } of childrenFirst(files, ({ graph }) => graph)) {
+  // An id means another graph in each tenant.
+  const byTenant = [...new Set(files.map(({ tenant }) => tenant))].map((id) => files.filter((f) => f.tenant === id));
+  for (const { file, tenant, source, graph } of byTenant.flatMap((own) => childrenFirst(own, ({ graph }) => graph))) {
     try {
       await engine.publishConfigured(tenant, source, graph);
     } catch (error) {

@@ -54,17 +54,18 @@ export function interfaceOf({ graph, state, top }: Plan, depth: number): ChildIn
   };
 }
 
-/** Orders graphs so that each comes after those among them that it runs. */
+/** Orders graphs so that each comes after those among them that it runs. Those with one id keep their order. */
 export function childrenFirst<T>(items: T[], graphOf: (item: T) => unknown): T[] {
   const idOf = (item: T): unknown => (graphOf(item) as { id?: unknown } | null)?.id;
-  const [ordered, seen] = [[] as T[], new Set<T>()];
+  const [ordered, waitingIds] = [new Set<T>(), new Set<unknown>()];
   const place = (item: T): void => {
-    if (seen.has(item)) return;
-    seen.add(item);
+    if (ordered.has(item) || waitingIds.has(idOf(item))) return;
+    waitingIds.add(idOf(item));
     const wanted = new Set<unknown>(referencesOf(graphOf(item)).map(({ graph }) => graph));
     items.filter((other) => wanted.has(idOf(other))).forEach(place);
-    ordered.push(item);
+    waitingIds.delete(idOf(item));
+    ordered.add(item);
   };
   items.forEach(place);
-  return ordered;
+  return [...ordered];
 }

@@ -29,7 +29,8 @@ function checkAmbiguity(edges: PlannedEdge[], report: Report): void {
   const [fallback, ...unreachable] = edges.filter((edge) => !edge.condition);
   for (const edge of unreachable) {
     const reason = `It is never taken: "${fallback?.id}" also has no condition, and a run follows one edge.`;
-    report(edgeError(edge, "ambiguous_edges", `${reason} Give one of them a condition.`));
+    const fix = 'Give one of them a condition. To do both at once, use a node of type "parallel".';
+    report(edgeError(edge, "ambiguous_edges", `${reason} ${fix}`));
   }
 }
 

@@ -112,6 +112,11 @@ function planNode(
         site.error("invalid_child", `The ${name} is not valid itself. Validate it to see why.`);
         return undefined;
       }
+      if (child === "circular") {
+        const fix = "Let one graph run itself, or name a published version.";
+        site.error("invalid_child", `The ${name} runs this graph in turn, so neither can be published first. ${fix}`);
+        return undefined;
+      }
       if (childGraph && !child) site.error("unknown_graph", `There is no published ${name}. Publish it first.`);
       if (child && child.depth >= limits.maxNesting) {
         site.error("limit_exceeded", `Graphs would be nested more than ${limits.maxNesting} deep (limit maxNesting).`);

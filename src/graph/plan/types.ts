@@ -51,8 +51,11 @@ export interface PlanOptions {
   /** Left out, tools and models are not checked and nothing is proved. */
   catalog?: Catalog;
   limits: Limits;
-  /** Finds a graph that a node runs. `unavailable` means that there is no telling from here. Left out, none is checked. */
-  childGraph?(reference: GraphReference): ChildInterface | "unavailable" | "invalid" | undefined;
+  /**
+   * Finds a graph that a node runs. `unavailable` means that there is no telling from here, and `circular` that it runs
+   * this graph in turn. Left out, none is checked.
+   */
+  childGraph?(reference: GraphReference): ChildInterface | "unavailable" | "invalid" | "circular" | undefined;
   /** The agent profiles that there are. Left out, there is no telling from here. */
   profiles?: Record<string, ProfileSettings>;
 }
