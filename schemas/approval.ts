@@ -2,7 +2,7 @@ import { z } from "zod";
 import { conditionSchema } from "./condition.ts";
 import { nameSchema } from "./graph.ts";
 import { jsonObject } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 /** One rule of a tool's floor: the least approval that the operator demands. */
 export const approvalRuleSchema = z
@@ -142,6 +142,7 @@ export const decidedManySchema = z.object({
 export type DecidedMany = z.infer<typeof decidedManySchema>;
 
 export const approvalQuerySchema = pageQuerySchema.extend({
+  cursor: idCursorSchema("req"),
   status: requestStatusSchema.optional(),
   runId: nameSchema.optional(),
   /** Only requests that nobody can satisfy. For operators and auditors. */

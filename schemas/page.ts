@@ -6,6 +6,16 @@ export const pageQuerySchema = z.strictObject({
 });
 export type PageQuery = z.infer<typeof pageQuerySchema>;
 
+/** For a list in the order of its ids. Any other text, such as `null`, would give the first page again, or none. */
+export function idCursorSchema(prefix: "run" | "req"): typeof pageQuerySchema.shape.cursor {
+  const error = "expected the `next` of the page before";
+  return z
+    .string()
+    .max(512)
+    .regex(new RegExp(`^${prefix}_`), { error })
+    .optional();
+}
+
 export interface Page<T> {
   items: T[];
   /** The `cursor` of the next page, or null after the last. */

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { diagnosticSchema } from "./diagnostic.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { jsonObject } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 /** Each value takes the field's place, whatever its reducer. Null unsets it. */
 const changesSchema = jsonObject;
@@ -30,6 +30,7 @@ export const migrateRunsSchema = migrateRunSchema.extend({
   /** Only runs of this version. */
   from: z.number().int().positive().optional(),
   ...pageQuerySchema.shape,
+  cursor: idCursorSchema("run"),
 });
 export type MigrateRuns = z.infer<typeof migrateRunsSchema>;
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { jsonObject, jsonValue } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 export const runStatusSchema = z.enum(["running", "paused", "completed", "failed", "cancelled"]);
 export type RunStatus = z.infer<typeof runStatusSchema>;
@@ -90,6 +90,7 @@ export const continueRunSchema = z.strictObject({
 export type ContinueRun = z.infer<typeof continueRunSchema>;
 
 export const runQuerySchema = pageQuerySchema.extend({
+  cursor: idCursorSchema("run"),
   status: runStatusSchema.optional(),
   graph: graphIdSchema.optional(),
   parentId: nameSchema.optional(),

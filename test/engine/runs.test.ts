@@ -228,3 +228,13 @@ describe("graphs", () => {
     expect((await refusal(drafts.get("refund"))).status).toBe(404);
   });
 });
+
+it("a list of runs or requests refuses a cursor that it cannot have given out", async () => {
+  const app = await startEngine({ tools: { refund: refundTool().tool } });
+  for (const orderId of ["A1", "A2"]) await app.run(refundGraph(), { orderId, amount: 250 });
+  for (const list of [app.admin.runs.list, app.admin.approvals.list]) {
+    const { next } = await list({ limit: 1 });
+    expect((await list({ cursor: next })).items).toHaveLength(1);
+    expect((await refusal(list({ cursor: "null" }))).message).toContain("query.cursor");
+  }
+});
