@@ -6,12 +6,14 @@ import { delegationsApi } from "./api/delegations.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
+import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
 import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
+import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
@@ -45,6 +47,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       isAccessToken(key) ? authenticateToken(doorOf, parts.signIn.provider, key) : authenticate(core, key),
     signIn: createSignIn(core, doorOf, parts.signIn),
     publicUrl: parts.publicUrl,
+    inspectorUrl: parts.inspectorUrl,
 
     async receive(name, delivery, onVerified) {
       const webhook = parts.webhooks.get(name);
@@ -100,8 +103,9 @@ function apiOf(door: Door): Api {
     graphs: graphsApi(door),
     drafts: draftsApi(door),
     models: modelsApi(door),
-    runs: { ...runsApi(door), ...repairApi(door) },
+    runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
+    inbox: inboxApi(door),
     delegations: delegationsApi(door),
     profiles: profilesApi(door),
     memory: memoryApi(door),

@@ -35,8 +35,10 @@ const OPEN: Record<string, number> = {
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
 async function populated() {
   let calls = 0;
+  const model = await startModelServer();
+  model.reply("Hello");
   const server = await serveEngine({
-    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] } },
+    models: { "north-model": { ...model.model, tenants: ["default"] } },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -48,6 +50,9 @@ async function populated() {
   const [second, third, claimed] = [await pausedRun(), await pausedRun(), await pausedRun()].map((it) => it.request);
   await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
   const waiting = await setup.runs.start({ graph: "north-wait" });
+  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { model: "north-model", prompt: "Hello" })));
+  const asked = await setup.runs.start({ graph: "north-ask" }, { wait: 30 });
+  const prompt = (await setup.runs.events(asked.id)).items.find(({ event }) => event === "llm_called");
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
   const { keyId } = await signUp("north-user", []);
   await (await signUp("north-manager", ["manager"])).api.approvals.claim(claimed.id);
@@ -80,6 +85,10 @@ async function populated() {
     "models.discover": { roles: "admin designer", id: "north-model" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
+    "inbox.list": { roles: "anyone" },
+    "inbox.changes": { roles: "anyone" },
+    "approvals.review": { roles: RUN_READERS, id: request.id },
+    "approvals.preview": { roles: "manager", id: request.id, body: { digest: request.digest, edits: { amount: 200 } } },
     "approvals.claim": { roles: "manager", id: request.id },
     "approvals.release": { roles: "admin operator", id: claimed.id },
     "approvals.reassign": { roles: "admin operator", id: third.id, body: { users: ["north-manager"] } },
@@ -95,12 +104,17 @@ async function populated() {
     "runs.list": { roles: "anyone" },
     "runs.get": { roles: RUN_READERS, id: run.id },
     "runs.snapshot": { roles: RUN_READERS, id: run.id },
+    "runs.graph": { roles: RUN_READERS, id: run.id },
+    "runs.machine": { roles: RUN_READERS, id: run.id },
+    "runs.steps": { roles: RUN_READERS, id: run.id },
+    "runs.prompt": { roles: "admin operator auditor", id: asked.id },
     "runs.events": { roles: RUN_READERS, id: run.id },
     "runs.retry": { roles: "admin operator", id: failed.run.id, body: {} },
     "runs.signal": { roles: "admin operator", id: waiting.id, body: { from: "test" } },
     "runs.continue": { roles: "admin operator", id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { roles: "admin operator", id: (await pausedRun()).run.id },
     "runs.fork": { roles: "admin operator", id: run.id, body: { step: 0 } },
+    "runs.compare": { roles: RUN_READERS, id: run.id },
     "runs.correct": { roles: "admin operator", id: mended.id, body: { state: { amount: 5 } } },
     "runs.migrate": { roles: "admin operator", id: mended.id, body: { version: 2 } },
     "runs.migrateMany": { roles: "admin operator", body: { graph: "gated", version: 2, dryRun: true } },
@@ -148,7 +162,8 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", name: "go", namespace: "north-notes", key: id || "k" })[name],
+        (_, name) =>
+          ({ id, other: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -190,7 +205,7 @@ test("the OpenAPI document lists every route that is served", async () => {
     method === "ALL" ? [] : `${method} ${path.replace(/:(\w+)/g, "{$1}")}`,
   );
   const described = operations.map(({ method, pattern }) => `${method} ${pattern}`);
-  expect(served.sort()).toEqual([...described, "GET /", "GET /openapi.json"].sort());
+  expect(served.sort()).toEqual([...described, "GET /", "GET /console/{file}", "GET /openapi.json"].sort());
 });
 
 test("the OpenAPI document is valid, and every route answers as it says", async () => {
@@ -259,7 +274,7 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
   // These make a thing of that name in the caller's own tenant.
   const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
 
@@ -278,7 +293,7 @@ test("every route takes a session, and none that writes takes its cookie alone",
   const { url, walk, setup, signUp } = await populated();
   await signUp("u1", ["admin", "manager"]);
   const browser = openBrowser();
-  await browser.useLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
+  await browser.followLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
   // Signing out comes last, wherever its row is.
   const isLast = ({ name }) => Number(name === "sessions.signOut");
   for (const { name, path, init } of walk.toSorted((a, b) => isLast(a) - isLast(b))) {

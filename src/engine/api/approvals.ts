@@ -10,14 +10,17 @@ import {
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
+import { lapseStaleVotes } from "../people/accounts.ts";
 import { delegatorsOf } from "../people/delegations.ts";
+import { barredByAddress } from "../people/directory.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
 import { playedApprover } from "../step/trial.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
-import { addressOf, audienceOfActor, findRun } from "./runs.ts";
+import { reviewApi } from "./review.ts";
+import { addressOf, audienceOfActor, findRun, requestsVisibleTo } from "./runs.ts";
 
 export function approvalsApi(door: Door): Api["approvals"] {
   const { actor, store } = door;
@@ -25,6 +28,13 @@ export function approvalsApi(door: Door): Api["approvals"] {
   const find = async (id: string): Promise<RequestRecord> => {
     const record = await store.getRequest(tenant, acceptId(id, "request id"));
     if (!record) throw new CountersignError("not_found", `There is no request "${id}".`);
+    return record;
+  };
+  const read = async (id: string): Promise<RequestRecord> => {
+    const record = await find(id);
+    if (!(await requestsVisibleTo(door))(record)) {
+      demand(actor, "read requests that are addressed to others", "operator", "auditor");
+    }
     return record;
   };
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
@@ -41,14 +51,18 @@ export function approvalsApi(door: Door): Api["approvals"] {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }
     const delegators = await delegatorsOf(door, actor);
-    if (request.status === "pending") return { ...actor, delegators };
+    if (request.status === "pending")
+      return { ...actor, delegators, aliases: await barredByAddress(store, tenant, request) };
     if ([actor, ...delegators].some((person) => request.stages.some((stage) => admits(stage, person)))) {
       throw new CountersignError("already_decided", `This request is already ${request.status}.`);
     }
     throw new CountersignError("not_eligible", `"${actor.user}" may not decide this request.`);
   };
-  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> =>
-    submit(record, { type: "decide", by: await voterFor(record), requestId: record.request.id, decision });
+  const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> => {
+    const by = await voterFor(record);
+    if (!record.request.trial) await lapseStaleVotes(door, record);
+    return submit(record, { type: "decide", by, requestId: record.request.id, decision });
+  };
 
   return {
     async list(query = {}) {
@@ -69,16 +83,8 @@ export function approvalsApi(door: Door): Api["approvals"] {
         ({ request }) => request,
       );
     },
-    async get(id) {
-      const { audience, request } = await find(id);
-      if (
-        !holds(actor, "operator", "auditor") &&
-        !(await audienceOfActor(door)).some((name) => audience.includes(name))
-      ) {
-        demand(actor, "read requests that are addressed to others", "operator", "auditor");
-      }
-      return request;
-    },
+    get: async (id) => (await read(id)).request,
+    ...reviewApi(door, { read, voterFor }),
     async decide(id, given, givenOptions) {
       const record = await find(id);
       const options = acceptOptions(givenOptions);
