@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { diagnosticSchema } from "./diagnostic.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
-import { idCursorSchema, pageQuerySchema } from "./page.ts";
 import { jsonObject, jsonValue } from "./json.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 import { runSchema } from "./run.ts";
 
 /** Each value takes the field's place, whatever its reducer. Null unsets it. */
