@@ -33,8 +33,13 @@ export const modelPromptSchema = z.object({
   model: z.string(),
   /** As they were sent, the system prompt first. */
   messages: z.array(jsonObject),
-  /** Chosen and described by the config as it is now. Null if it no longer has one of them. */
-  tools: z.array(z.object({ name: z.string(), description: z.string(), input: jsonObject })).nullable(),
+  /**
+   * Chosen and described by the config as it is now. Null if it no longer has one of them. Only designers, operators and
+   * auditors get more than their names.
+   */
+  tools: z
+    .array(z.object({ name: z.string(), description: z.string().optional(), input: jsonObject.optional() }))
+    .nullable(),
   /** Such as `temperature` and `outputSchema`. */
   settings: jsonObject,
   /** The namespace whose notes were added to the system prompt. Memory keeps no history, so they are not in `messages`. */

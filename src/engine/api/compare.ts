@@ -3,7 +3,7 @@ import type { ComparedRun, Comparison } from "../../../schemas/repair.ts";
 import type { RunRecord } from "../ports/records.ts";
 import { eventsOf, stepsBetween } from "../runs/history.ts";
 import type { Door } from "./door.ts";
-import { answerWith, readableRun } from "./runs.ts";
+import { answerWith, mayReadRun, readableRun } from "./runs.ts";
 
 const MAX_PATH = 1000;
 const MAX_FORKS_FOLLOWED = 20;
@@ -24,11 +24,12 @@ async function sideOf(door: Door, id: string): Promise<ComparedRun> {
   return { run, path: path.slice(0, MAX_PATH), isCut: path.length > MAX_PATH };
 }
 
-/** A fork's path begins with its original's, so that the two line up. */
+/** A fork's path begins with its original's, so that the two line up, if the caller may read that too. */
 async function pathOf(door: Door, record: RunRecord, through: number, forksLeft: number): Promise<string[]> {
   const { forkOf, tenant } = record;
   const original = forkOf && forksLeft > 0 && (await door.store.getRun(tenant, forkOf.runId));
-  const path = original ? await pathOf(door, original, forkOf.step, forksLeft - 1) : [];
+  const path =
+    original && (await mayReadRun(door, original)) ? await pathOf(door, original, forkOf.step, forksLeft - 1) : [];
   for await (const entry of stepsBetween(door.store, record, 0, through)) {
     if (path.length > MAX_PATH) break;
     path.push(...eventsOf(entry).flatMap(({ event, nodeId }) => (event === "node_started" && nodeId) || []));

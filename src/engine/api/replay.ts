@@ -8,12 +8,14 @@ import { type Edit, type ModelPrompt, type RunStep, type StepQuery, stepQuerySch
 import { machineConfig } from "../../graph/compile/states.ts";
 import type { ModelTask } from "../../nodes/activity.ts";
 import { attempt } from "../../nodes/node-error.ts";
+import { holds } from "../actor.ts";
 import type { RunRecord } from "../ports/records.ts";
 import { documentAt } from "../runs/document-at.ts";
 import { storedEvents } from "../runs/follow.ts";
 import { eventsIn, type StepBody, stepsBetween } from "../runs/history.ts";
 import { rehearsalsOf } from "../runs/rehearsal.ts";
 import { promptOf } from "../step/dispatch.ts";
+import type { StoredSnapshot } from "../step/document.ts";
 import { offeredTools } from "../step/turns/offered.ts";
 import { accept, type Door, numberCursor } from "./door.ts";
 import { versionView } from "./graphs.ts";
@@ -64,7 +66,7 @@ export function replayApi(door: Door): ReplayApi {
       const document = step
         ? await documentAt(door.store, record, step)
         : (await door.documents.complete(record)).document;
-      return JSON.parse(JSON.stringify(document.snapshot)) as JsonObject;
+      return shownSnapshot(document.snapshot);
     },
     async prompt(id, seq) {
       return promptAt(door, await readableRun(door, id), parseOrRefuse(z.number().int().positive(), seq, "seq"));
@@ -72,10 +74,17 @@ export function replayApi(door: Door): ReplayApi {
   };
 }
 
+/** A copy without the requester's manager, which comes from a user's record. It is set in the first step, and never again. */
+function shownSnapshot(snapshot: unknown): JsonObject {
+  const copy = JSON.parse(JSON.stringify(snapshot));
+  delete (copy as StoredSnapshot).context.run.requesterManager;
+  return copy;
+}
+
 /** The rest of a run's document is the engine's own, and holds the caller's `context`, which no reader may see. */
 function snapshotEdits(edits: Edit[]): Edit[] {
   return edits.flatMap(([kind, path, ...value]): Edit[] => {
-    if (path.length === 0) return [["=", [], (value[0] as JsonObject).snapshot ?? null]];
+    if (path.length === 0) return [["=", [], shownSnapshot((value[0] as JsonObject).snapshot)]];
     return path[0] === "snapshot" ? [[kind, path.slice(1), ...value] as Edit] : [];
   });
 }
@@ -95,5 +104,8 @@ async function promptAt(door: Door, record: RunRecord, seq: number): Promise<Mod
   const tools = attempt(() => offeredTools(run, call.nodeId, prompt) ?? []);
   const messages = system ? [{ role: "system", content: system }, ...conversation] : conversation;
   const view = { nodeId: call.nodeId, model: task.model, messages, settings, memory: recall };
-  return JSON.parse(JSON.stringify({ ...view, tools: tools.ok ? tools.value : null }));
+  // The names are in the trace. The rest comes from the operator's config, and is no part of the run.
+  const mayKnowTools = holds(door.actor, "designer", "operator", "auditor");
+  const shown = tools.ok ? tools.value.map((tool) => (mayKnowTools ? tool : { name: tool.name })) : null;
+  return JSON.parse(JSON.stringify({ ...view, tools: shown }));
 }

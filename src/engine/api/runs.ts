@@ -162,13 +162,17 @@ export async function findRun({ store, actor }: Door, id: string): Promise<RunRe
 
 /** Operators and auditors read every run; others read their own, and those with a request addressed to them. */
 export async function readableRun(door: Door, id: string): Promise<RunRecord> {
-  const { actor, store } = door;
   const record = await findRun(door, id);
-  if (holds(actor, "operator", "auditor") || record.requester === actor.user) return record;
-  const run = { id, rootId: addressOf(record).rootId };
-  const addressed = await store.listRequests(actor.tenant, { run, audience: await audienceOfActor(door), limit: 1 });
-  if (addressed.length === 0) demand(actor, "read other people's runs", "operator", "auditor");
+  if (!(await mayReadRun(door, record))) demand(door.actor, "read other people's runs", "operator", "auditor");
   return record;
+}
+
+export async function mayReadRun(door: Door, record: RunRecord): Promise<boolean> {
+  const { actor, store } = door;
+  if (holds(actor, "operator", "auditor") || record.requester === actor.user) return true;
+  const run = { id: record.id, rootId: addressOf(record).rootId };
+  const addressed = await store.listRequests(actor.tenant, { run, audience: await audienceOfActor(door), limit: 1 });
+  return addressed.length > 0;
 }
 
 /** The names that an actor answers to: their own, and those of the people who have delegated to them. */
