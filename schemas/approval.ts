@@ -45,6 +45,8 @@ export const decideSchema = z.strictObject({
   comment: z.string().max(10_000).optional(),
   edits: jsonObject.optional(),
   digest: z.string().max(200).optional(),
+  /** The `digest` of a preview of these edits. The decision is refused if they would now give anything else. */
+  previewed: z.string().max(200).optional(),
   /** Whose delegation to use. It is needed only by someone who holds several, or who could also vote as themselves. */
   onBehalfOf: nameSchema.optional(),
 });

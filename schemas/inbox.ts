@@ -49,5 +49,11 @@ export type Review = z.infer<typeof reviewSchema>;
 export const previewEditsSchema = z.strictObject({ edits: jsonObject, digest: z.string().max(200) });
 export type PreviewEdits = z.infer<typeof previewEditsSchema>;
 
-export const previewSchema = approvalRequestSchema.pick({ title: true, description: true, calls: true, stages: true });
+export const previewSchema = approvalRequestSchema.pick({
+  title: true,
+  description: true,
+  calls: true,
+  stages: true,
+  digest: true,
+});
 export type Preview = z.infer<typeof previewSchema>;

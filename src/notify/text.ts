@@ -1,11 +1,7 @@
 import { html } from "hono/html";
+import { HIDDEN, HIDDEN_IN_PROSE } from "../../schemas/hidden-characters.ts";
 
 export type Html = ReturnType<typeof html>;
-
-/** Characters that a reader cannot see, or that reorder or break up what they do see. Tabs and line feeds stay. */
-const HIDDEN = /((?![\t\n])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}])/u;
-/** The same, less the joiners and selectors that ordinary words and emoji are spelt with. */
-const HIDDEN_IN_PROSE = new RegExp(`(?!\\u200c|\\u200d|\\ufe0e|\\ufe0f)${HIDDEN.source}`, "u");
 
 function codeOf(character: string): string {
   return `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;

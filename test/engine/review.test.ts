@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { refusal, startEngine } from "../support/engine.ts";
-import { refundGraph, refundTool } from "../support/graphs.ts";
+import { field, refundGraph, refundTool } from "../support/graphs.ts";
 
 async function setUp(gate = {}) {
   const refund = refundTool({ approval: { roles: ["manager"], when: "amount > 100", allowDelegation: true } });
@@ -77,4 +77,28 @@ test("a preview shows the call that edits would make, and neither it nor a revie
   await manager.approvals.decide(id, { decision: "approve" });
   expect(await settled(run)).toMatchObject({ status: "completed", state: { amount: 250 } });
   expect((await manager.approvals.review(id)).request.decisions).toHaveLength(1);
+});
+
+test("edits that would now make another call than their preview showed are refused", async () => {
+  const refund = refundTool();
+  const app = await startEngine({ tools: { refund: refund.tool } });
+  const graph = refundGraph({
+    pay: { args: { orderId: "{{ amount > 200 ? orderId : other }}", amount: "{{ amount }}" } },
+  });
+  graph.stateSchema.push(field("other", "string", { required: true }));
+  const run = await app.run(graph, { orderId: "A1", other: "SEEN", amount: 250 });
+  const [{ id, digest }] = await app.pending(run);
+  const edit = { digest, edits: { amount: 150 } };
+  const previewed = async () => ({
+    ...edit,
+    decision: "approve",
+    previewed: (await app.manager.approvals.preview(id, edit)).digest,
+  });
+  const early = await previewed();
+  await app.admin.runs.correct(run.id, { state: { other: "LATER" } });
+
+  expect(await app.pending(run)).toMatchObject([{ id, digest }]);
+  expect((await refusal(app.manager.approvals.decide(id, early))).code).toBe("stale_request");
+  await app.decide(run, app.manager, await previewed());
+  expect(refund.calls.map(({ args }) => args)).toEqual([{ orderId: "LATER", amount: 150 }]);
 });

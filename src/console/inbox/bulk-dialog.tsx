@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
-import { Calls } from "../request/calls.tsx";
+import { Calls, Compared, valuesBesideCalls } from "../request/calls.tsx";
 import { api } from "../state/api.ts";
 import { announce } from "../state/toasts.ts";
 import { Dialog, FormDialog } from "../ui/dialog.tsx";
@@ -70,18 +70,28 @@ export function BulkDialog({
         {(control) => <textarea {...control} value={comment} onChange={({ target }) => setComment(target.value)} />}
       </Field>
       <ul className="stack tight">
-        {requests.map(({ id, title, description, requester, calls }) => (
-          <li key={id} className="card card-body stack tight">
-            <p>
-              <strong>
-                <Text>{title}</Text>
-              </strong>{" "}
-              <span className="muted">from {requester}</span>
-            </p>
-            {description && <Text>{description}</Text>}
-            <Calls calls={calls} />
-          </li>
-        ))}
+        {requests.map((request) => {
+          const { id, title, description, requester, calls } = request;
+          const values = valuesBesideCalls(request);
+          return (
+            <li key={id} className="card card-body stack tight">
+              <p>
+                <strong>
+                  <Text>{title}</Text>
+                </strong>{" "}
+                <span className="muted">from {requester}</span>
+              </p>
+              {description && <Text>{description}</Text>}
+              <Calls calls={calls} />
+              {values && (
+                <>
+                  <strong>Values under review</strong>
+                  <Compared values={values} before={values} />
+                </>
+              )}
+            </li>
+          );
+        })}
       </ul>
     </FormDialog>
   );

@@ -2,7 +2,7 @@ import { Wrench } from "lucide-react";
 import { Fragment, type ReactNode } from "react";
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { canonicalJson, type JsonObject, own } from "../../../schemas/json.ts";
-import { Change, Text, Value, widthOf } from "../ui/value.tsx";
+import { Change, Exact, Text, Value, widthOf } from "../ui/value.tsx";
 import { humanize } from "../ui/wording.ts";
 
 type Call = ApprovalRequest["calls"][number];
@@ -20,28 +20,40 @@ export function Calls({ calls, before }: { calls: Call[]; before?: Call[] }): Re
   ));
 }
 
+/** The editable values that no call shows. They are approved too, with whatever an earlier approver has made of them. */
+export function valuesBesideCalls({ editable, calls, decisions, allowed }: ApprovalRequest): JsonObject | undefined {
+  const beside = Object.entries(allowed.includes("approve") ? editable : {}).filter(([name, value]) =>
+    value === null
+      ? decisions.some(({ edits = {} }) => Object.hasOwn(edits, name))
+      : !calls.some(({ args }) => canonicalJson(own(args, name)) === canonicalJson(value)),
+  );
+  return beside.length > 0 ? Object.fromEntries(beside) : undefined;
+}
+
 export function Compared({ values, before }: { values: JsonObject; before: JsonObject }): ReactNode {
   const names = [...new Set([...Object.keys(values), ...Object.keys(before)])];
   if (names.length === 0) return <p className="muted">No arguments.</p>;
   return (
-    <dl className="facts">
-      {names.map((name) => {
-        const [from, to] = [own(before, name), own(values, name)];
-        return (
-          <Fragment key={name}>
-            <dt title={name} className={widthOf(to)}>
-              <Text>{humanize(name)}</Text>
-            </dt>
-            <dd className={widthOf(to)}>
-              {canonicalJson([from]) === canonicalJson([to]) ? (
-                <Value value={to} />
-              ) : (
-                <Change from={from ?? null} to={to ?? null} />
-              )}
-            </dd>
-          </Fragment>
-        );
-      })}
-    </dl>
+    <Exact value>
+      <dl className="facts">
+        {names.map((name) => {
+          const [from, to] = [own(before, name), own(values, name)];
+          return (
+            <Fragment key={name}>
+              <dt title={name} className={widthOf(to)}>
+                <Text>{humanize(name)}</Text>
+              </dt>
+              <dd className={widthOf(to)}>
+                {canonicalJson([from]) === canonicalJson([to]) ? (
+                  <Value value={to} />
+                ) : (
+                  <Change from={from ?? null} to={to ?? null} />
+                )}
+              </dd>
+            </Fragment>
+          );
+        })}
+      </dl>
+    </Exact>
   );
 }

@@ -57,14 +57,16 @@ export function DecisionForm({ review, seen, isHeld, onRefused, onDecided }: Dec
       );
       if (isMissing || (takesEdits && !form.current?.reportValidity())) return;
       void action.run(async () => {
-        const given = { decision, digest: seen.digest, edits, comment: comment.trim() || undefined };
+        const previewed = edits && editing.preview?.digest;
+        const given = { decision, digest: seen.digest, edits, previewed, comment: comment.trim() || undefined };
         await api.approvals
           .decide(request.id, { ...given, onBehalfOf: onBehalfOf ?? undefined })
           .catch((error: unknown) => {
             onRefused();
+            editing.previewAgain();
             throw error;
           });
-        announce(`${DONE[decision]}: ${editing.preview?.title ?? request.title}`);
+        announce(`${DONE[decision]}: ${(edits && editing.preview?.title) ?? request.title}`);
         onDecided();
       });
     };

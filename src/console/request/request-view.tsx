@@ -12,7 +12,7 @@ import { Loaded } from "../ui/states.tsx";
 import { formatMoment } from "../ui/time.tsx";
 import { Text } from "../ui/value.tsx";
 import { Assignment } from "./assignment.tsx";
-import { Calls, Compared } from "./calls.tsx";
+import { Calls, Compared, valuesBesideCalls } from "./calls.tsx";
 import { Deadline } from "./deadline.tsx";
 import { DecisionForm } from "./decision-form.tsx";
 import { Progress } from "./progress.tsx";
@@ -46,6 +46,7 @@ function Request({ review, reload, takesFocus, isBrief, onDecided }: RequestProp
   const [seen, setSeen] = useState(request);
   const isPending = status === "pending";
   const hasChanged = isPending && seen.digest !== request.digest;
+  const values = valuesBesideCalls(request);
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     if (takesFocus) heading.current?.focus();
@@ -92,6 +93,11 @@ function Request({ review, reload, takesFocus, isBrief, onDecided }: RequestProp
           {calls.length > 0 && (
             <Card title={isPending ? "What runs if it is approved" : "What it was about"}>
               <Calls calls={calls} before={hasChanged ? seen.calls : undefined} />
+            </Card>
+          )}
+          {values && (
+            <Card title="Values under review">
+              <Compared values={values} before={values} />
             </Card>
           )}
           {isPending && (

@@ -17,6 +17,7 @@ interface Editing {
   /** What the engine would make of exactly these edits, or why it would refuse them. */
   preview: Preview | undefined;
   refusal: unknown;
+  previewAgain(): void;
 }
 
 /** Edits belong to the values that they were made on, so they are dropped when the digest changes. */
@@ -43,5 +44,6 @@ export function useEdits({ id, digest, editable, editableTypes }: ApprovalReques
     replaced: pick(editable),
     preview: typed === settled ? previewed.data : undefined,
     refusal: typed === settled ? previewed.error : undefined,
+    previewAgain: previewed.reload,
   };
 }

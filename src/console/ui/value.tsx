@@ -1,17 +1,21 @@
 import { ArrowRight } from "lucide-react";
-import { Fragment, type ReactNode, useState } from "react";
+import { createContext, Fragment, type ReactNode, useContext, useState } from "react";
+import { HIDDEN, HIDDEN_IN_PROSE } from "../../../schemas/hidden-characters.ts";
 import { isObject, type Json } from "../../../schemas/json.ts";
 import { Button } from "./button.tsx";
 import { formatNumber, humanize } from "./wording.ts";
 
 const SHOWN_AT_FIRST = 100;
+const SHOWN_TO_APPROVE = 5000;
 const MAX_MARKED = 200;
-/** Characters that draw nothing, or that reorder their neighbours. Joiners are left alone, since scripts and emoji need them. */
-const HIDDEN = /((?![\n\r\t\u200c\u200d])[\p{Cc}\p{Cf}])/u;
+
+/** Whether the values inside are being approved, so that every character and every item counts. */
+export const Exact = createContext(false);
 
 /** Someone's text, as text. Characters that could make it read as something else are spelled out. */
 export function Text({ children }: { children: string }): ReactNode {
-  const parts = children.split(HIDDEN).map((part, index) => {
+  const split = useContext(Exact) ? children.split(HIDDEN) : children.replaceAll("\r\n", "\n").split(HIDDEN_IN_PROSE);
+  const parts = split.map((part, index) => {
     if (index % 2 === 0) return part;
     const name = `U+${part.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
     return index > MAX_MARKED ? (
@@ -28,7 +32,7 @@ export function Text({ children }: { children: string }): ReactNode {
 
 /** Any JSON value, for people: objects as labelled rows, lists as lists. Nothing is rounded or left out unsaid. */
 export function Value({ value }: { value: Json | undefined }): ReactNode {
-  const [limit, setLimit] = useState(SHOWN_AT_FIRST);
+  const [limit, setLimit] = useState(useContext(Exact) ? SHOWN_TO_APPROVE : SHOWN_AT_FIRST);
   if (value === null || value === undefined) return <em className="muted">Not set</em>;
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (typeof value === "number") return <span className="number">{formatNumber(value)}</span>;

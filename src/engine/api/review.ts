@@ -66,8 +66,8 @@ export function reviewApi(door: Door, { read, voterFor }: Access): Pick<Api["app
       const run = copy();
       const { edits, digest } = accept(door, previewEditsSchema, given, "preview");
       decide(run, id, await voterFor(record), { decision: "approve", edits, digest, comment: COMMENT });
-      const { title, description, calls, stages } = run.requests.get(id) as ApprovalRequest;
-      return structuredClone({ title, description, calls, stages });
+      const { title, description, calls, stages, digest: previewed } = run.requests.get(id) as ApprovalRequest;
+      return structuredClone({ title, description, calls, stages, digest: previewed });
     },
   };
 }

@@ -36,6 +36,10 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
   const reply = found.gate.isQuestion && !found.forCall ? replyOf(run, found, given) : undefined;
   const edits = found.gate.isQuestion ? given.edits : realEdits(found.request, given);
   const edited = edits && !found.gate.isQuestion ? withEdits(run, found, edits) : found;
+  // Edits can bring state into the calls that the request's own digest does not cover.
+  if (given.previewed !== undefined && given.previewed !== edited.request.digest) {
+    throw new CountersignError("stale_request", "These edits no longer give what was previewed. Check them again.");
+  }
   checkFirstVote(edited.request, vote);
   // An edit can change who must approve. Its author's vote then counts only if their stage still wants it.
   const counts = admits(currentStage(edited.request), vote.onBehalfOf ?? vote);
