@@ -59,10 +59,15 @@ async function decideOne(
   const { comment, onBehalfOf } = options;
   const shown = await api.approvals.get(id);
   const edits = options.edit && readEdits(options.edit, shown);
-  (options.json ? note : print)(...requestLines(shown), ...(edits ? [`With edits: ${JSON.stringify(edits)}`] : []));
-  if (!(await isConfirmed(decision, [shown], options))) return;
+  const tell = options.json ? note : print;
+  tell(...requestLines(shown), ...(edits ? [`With edits: ${JSON.stringify(edits)}`] : []));
   const digest = options.digest?.[0] ?? shown.digest;
-  const request = await api.approvals.decide(id, { decision, comment, edits, digest, onBehalfOf }, waiting);
+  // An edit can bring values into a call that the request has not shown.
+  const preview = edits && (await api.approvals.preview(id, { edits, digest }));
+  tell(...(preview?.calls ?? []).map(({ tool, args }) => `It would then call: ${tool} ${JSON.stringify(args)}`));
+  if (!(await isConfirmed(decision, [shown], options))) return;
+  const given = { decision, comment, edits, digest, previewed: preview?.digest, onBehalfOf };
+  const request = await api.approvals.decide(id, given, waiting);
   show(options, request, [`The request is ${standingOf(request)}.`]);
   if (!options.json) print(...runLines(await api.runs.get(request.runId)));
 }
