@@ -2,7 +2,7 @@ import { z } from "zod";
 import { conditionSchema } from "./condition.ts";
 import { nameSchema } from "./graph.ts";
 import { jsonObject } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 /** One rule of a tool's floor: the least approval that the operator demands. */
 export const approvalRuleSchema = z
@@ -45,6 +45,8 @@ export const decideSchema = z.strictObject({
   comment: z.string().max(10_000).optional(),
   edits: jsonObject.optional(),
   digest: z.string().max(200).optional(),
+  /** The `digest` of a preview of these edits. The decision is refused if they would now give anything else. */
+  previewed: z.string().max(200).optional(),
   /** Whose delegation to use. It is needed only by someone who holds several, or who could also vote as themselves. */
   onBehalfOf: nameSchema.optional(),
 });
@@ -142,6 +144,7 @@ export const decidedManySchema = z.object({
 export type DecidedMany = z.infer<typeof decidedManySchema>;
 
 export const approvalQuerySchema = pageQuerySchema.extend({
+  cursor: idCursorSchema("req"),
   status: requestStatusSchema.optional(),
   runId: nameSchema.optional(),
   /** Only requests that nobody can satisfy. For operators and auditors. */
