@@ -4,6 +4,7 @@ import { messageOf } from "../schemas/errors.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
 import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
+import { readExamples } from "./config/examples.ts";
 import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
 import { readSecret } from "./config/secrets.ts";
 import { stderrLogger } from "./config/stderr-logger.ts";
@@ -80,6 +81,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     store,
     tools,
     models,
+    examples: readExamples,
     webhooks,
     schedules,
     channels,

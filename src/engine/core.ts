@@ -11,6 +11,7 @@ import type { EngineParts } from "./types.ts";
 /** What the parts of one engine share. */
 export interface Core
   extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels" | "onMoved"> {
+  examples: EngineParts["examples"];
   programs: Programs;
   documents: Documents;
   hub: Hub;
@@ -45,6 +46,7 @@ export function createCore(parts: EngineParts): Core {
     linkTokens,
     courier: new Courier({ store, clock, logger, channels, linkTokens, catalogOf }, parts.worker),
     catalogOf,
+    examples: parts.examples,
     programs,
     documents: new Documents(store),
     hub: new Hub(),

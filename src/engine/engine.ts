@@ -2,7 +2,9 @@ import type { Api } from "../../schemas/api.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
+import { catalogApi } from "./api/catalog.ts";
 import { delegationsApi } from "./api/delegations.ts";
+import { designApi } from "./api/design.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
@@ -100,7 +102,8 @@ function apiOf(door: Door): Api {
   const { user, tenant, roles } = door.actor;
   return {
     me: async () => ({ user, tenant, roles: [...roles] }),
-    graphs: graphsApi(door),
+    ...catalogApi(door),
+    graphs: { ...graphsApi(door), ...designApi(door) },
     drafts: draftsApi(door),
     models: modelsApi(door),
     runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },

@@ -2,6 +2,7 @@ import type { Route } from "../route.ts";
 import { memoryRoutes, profileRoutes } from "./agents.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
+import { designRoutes } from "./design.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
@@ -18,6 +19,7 @@ import { userRoutes } from "./users.ts";
 export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
+  ...designRoutes,
   ...modelRoutes,
   ...runRoutes,
   ...replayRoutes,
