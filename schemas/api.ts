@@ -1,7 +1,7 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
 import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
-import type { Analysis, CompareGraph, Comparison } from "./design.ts";
+import type { Analysis, CompareGraph, Comparison as GraphComparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
@@ -12,10 +12,13 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
+import type { Provider, ProviderList, SaveProvider } from "./provider.ts";
 import type { Comparison, CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
+import type { TriggerList } from "./trigger.ts";
+import type { ExportQuery, Imported, ImportQuery, Workspace } from "./workspace.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -55,7 +58,7 @@ export interface DesignApi {
   /** Validates, and adds what an editor shows: each node's outcomes, the variables, and the gates before each sensitive call. */
   analyze(graph: unknown): Promise<Analysis>;
   /** What publishing a valid graph would change, and the gates that it would remove or weaken. */
-  compare(comparison: CompareGraph): Promise<Comparison>;
+  compare(comparison: CompareGraph): Promise<GraphComparison>;
   /** It leaves the list and takes no new runs. Its versions, its runs and the graphs that pin it are as they were. */
   archive(id: string): Promise<void>;
   unarchive(id: string): Promise<void>;
@@ -88,6 +91,19 @@ export interface Api {
     list(query?: PageQuery): Promise<Page<ModelSummary>>;
     /** Asks the server of the configured model with this key which models it has. */
     discover(key: string, query?: PageQuery): Promise<Page<DiscoveredModel>>;
+  };
+  providers: {
+    /** Those that admins have added. Keys are never shown. */
+    list(): Promise<ProviderList>;
+    /** Creates or replaces, where the config allows it. Every process uses it from its next call. */
+    save(name: string, provider: SaveProvider): Promise<Provider>;
+    delete(name: string): Promise<void>;
+  };
+  triggers: { list(): Promise<TriggerList> };
+  workspace: {
+    export(query?: ExportQuery): Promise<Workspace>;
+    /** Adds what an export holds and the tenant lacks: all of it, or none. It replaces nothing. */
+    import(workspace: unknown, query?: ImportQuery): Promise<Imported>;
   };
   runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;

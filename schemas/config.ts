@@ -12,6 +12,7 @@ import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
 import { oidcConfigSchema } from "./oidc.ts";
+import { providersConfigSchema } from "./provider.ts";
 import { secretSchema, secretsSchema } from "./secret.ts";
 import { sessionLifetimeSchema } from "./session.ts";
 
@@ -225,6 +226,7 @@ export const configSchema = z.strictObject({
   tools: named(z.preprocess((tool) => (isLangChainTool(tool) ? { tool } : tool), toolConfigSchema)).default({}),
   mcp: named(mcpServerSchema).default({}),
   models: named(modelConfigSchema).default({}),
+  providers: providersConfigSchema.optional(),
   databases: named(databaseConfigSchema).default({}),
   collections: named(collectionConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),

@@ -15,6 +15,7 @@ import { systemClock } from "./engine/ports/clock.ts";
 import type { Engine, EngineParts } from "./engine/types.ts";
 import { LiveFeeds } from "./inspect/live-feeds.ts";
 import { buildModels } from "./models/build.ts";
+import { buildProviderPolicy } from "./models/provider-policy.ts";
 import { buildChannels } from "./notify/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
@@ -56,6 +57,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
   const { clock = systemClock, logger = stderrLogger } = given;
   const tools = toolsOf(sources);
   const models = buildModels(config, readSecret);
+  const providers = buildProviderPolicy(config);
   const webhooks = buildWebhooks(config);
   const schedules = await buildSchedules(config);
   const provider = buildIdentityProvider(config, clock, logger);
@@ -81,6 +83,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     store,
     tools,
     models,
+    providers,
     examples: readExamples,
     webhooks,
     schedules,

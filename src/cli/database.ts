@@ -46,13 +46,25 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, mcp, models, http, databases, collections, webhooks, schedules, oidc, graphs, ...settings } =
-    config ?? {};
+  const {
+    tools,
+    mcp,
+    models,
+    providers,
+    http,
+    databases,
+    collections,
+    webhooks,
+    schedules,
+    oidc,
+    graphs,
+    ...settings
+  } = config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,
-    ...((needs.tools || needs.calls) && { tools, mcp, models, http, databases, collections }),
-    ...(needs.models && { models }),
+    ...((needs.tools || needs.calls) && { tools, mcp, models, providers, http, databases, collections }),
+    ...(needs.models && { models, providers }),
     ...(needs.graphs && { graphs }),
     db,
     worker: works ? "own" : "none",

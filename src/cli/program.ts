@@ -71,6 +71,14 @@ function addGraphCommands(program: Command): void {
   withConnection(program.command("publish <file...>"))
     .description("publish graph files as new versions")
     .action(lazy(() => import("./commands/publish.ts"), "publish"));
+  withConnection(program.command("export [graph]"))
+    .description("print the workspace, or one graph with all it needs, as a file to import")
+    .option("--out <file>", "write it to this file", text)
+    .action(lazy(() => import("./commands/workspace.ts"), "exportWorkspace"));
+  withConnection(program.command("import <file>"))
+    .description("add what an exported file holds, all of it or none")
+    .option("--dry-run", "check and report, and change nothing")
+    .action(lazy(() => import("./commands/workspace.ts"), "importWorkspace"));
 }
 
 function addModelCommands(program: Command): void {

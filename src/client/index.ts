@@ -66,6 +66,16 @@ export function createClient(clientOptions: ClientOptions): Api {
       list: async (query) => send("GET", "/v1/models", { query }),
       discover: async (key, query) => send("GET", path`/v1/models/${key}/discover`, { query }),
     },
+    providers: {
+      list: async () => send("GET", "/v1/providers"),
+      save: async (name, body) => send("PUT", path`/v1/providers/${name}`, { body }),
+      delete: async (name) => send("DELETE", path`/v1/providers/${name}`),
+    },
+    triggers: { list: async () => send("GET", "/v1/triggers") },
+    workspace: {
+      export: async (query) => send("GET", "/v1/workspace", { query }),
+      import: async (body, query) => send("POST", "/v1/workspace/import", { body, query }),
+    },
     runs: {
       start: async (body, options) =>
         runCommand("/v1/runs", { body, headers: { "Idempotency-Key": options?.idempotencyKey } }, options),

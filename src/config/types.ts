@@ -17,6 +17,7 @@ import type { JsonObject } from "../../schemas/json.ts";
 import type { LangChainTool } from "../../schemas/langchain-tool.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { oidcConfigSchema } from "../../schemas/oidc.ts";
+import type { ProvidersConfig } from "../../schemas/provider.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
 import type { Clock } from "../engine/ports/clock.ts";
 import type { Logger } from "../engine/ports/logger.ts";
@@ -73,6 +74,8 @@ export interface Config {
   /** MCP servers, each with the tools that graphs may use. */
   mcp?: Record<string, McpServerConfig>;
   models?: Record<string, ModelConfig>;
+  /** Lets admins add providers at these hosts, and gives the key that encrypts their API keys. */
+  providers?: ProvidersConfig;
   /** SQLite files. Each gives the tools `NAME.tables`, `NAME.describe` and `NAME.query`. */
   databases?: Record<string, DatabaseConfig>;
   /** Documents or rows to search. Each gives the tool `NAME.search`. */

@@ -4,6 +4,7 @@ import { Lru } from "./lru.ts";
 import { Courier } from "./notices/courier.ts";
 import { createLinkTokens, type LinkTokens } from "./notices/link-token.ts";
 import { Programs } from "./programs.ts";
+import { withStoredModels } from "./providers/stored.ts";
 import { Documents } from "./runs/documents.ts";
 import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
@@ -12,12 +13,18 @@ import type { EngineParts } from "./types.ts";
 export interface Core
   extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels" | "onMoved"> {
   examples: EngineParts["examples"];
+  providers?: EngineParts["providers"];
+  webhooks: EngineParts["webhooks"];
+  schedules: EngineParts["schedules"];
   programs: Programs;
   documents: Documents;
   hub: Hub;
   courier: Courier;
   linkTokens: LinkTokens;
+  /** What the config gives. */
   catalogOf(tenant: string): TenantCatalog;
+  /** With the providers that the tenant has now. */
+  currentCatalogOf(tenant: string): Promise<TenantCatalog>;
   newId(prefix: string, now: number): string;
 }
 
@@ -34,7 +41,9 @@ export function createCore(parts: EngineParts): Core {
     catalogs.set(tenant, catalog, 1);
     return catalog;
   };
-  const programs = new Programs(store, limits, catalogOf);
+  const currentCatalogOf = (tenant: string): Promise<TenantCatalog> =>
+    withStoredModels(parts, tenant, catalogOf(tenant));
+  const programs = new Programs(store, limits, { catalogOf, currentCatalogOf });
   return {
     store,
     clock,
@@ -46,7 +55,11 @@ export function createCore(parts: EngineParts): Core {
     linkTokens,
     courier: new Courier({ store, clock, logger, channels, linkTokens, catalogOf }, parts.worker),
     catalogOf,
+    currentCatalogOf,
     examples: parts.examples,
+    providers: parts.providers,
+    webhooks: parts.webhooks,
+    schedules: parts.schedules,
     programs,
     documents: new Documents(store),
     hub: new Hub(),

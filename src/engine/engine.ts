@@ -14,11 +14,14 @@ import { memoryApi } from "./api/memory.ts";
 import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
+import { providersApi } from "./api/providers.ts";
 import { repairApi } from "./api/repair.ts";
 import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
+import { triggersApi } from "./api/triggers.ts";
 import { usersApi } from "./api/users.ts";
+import { workspaceApi } from "./api/workspace.ts";
 import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
@@ -106,6 +109,9 @@ function apiOf(door: Door): Api {
     graphs: { ...graphsApi(door), ...designApi(door) },
     drafts: draftsApi(door),
     models: modelsApi(door),
+    providers: providersApi(door),
+    triggers: triggersApi(door),
+    workspace: workspaceApi(door),
     runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
     inbox: inboxApi(door),

@@ -17,21 +17,26 @@ import type { Program } from "./step/working-run.ts";
 
 type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & { plan?: Plan };
 
+interface Catalogs {
+  catalogOf(tenant: string): TenantCatalog;
+  currentCatalogOf(tenant: string): Promise<TenantCatalog>;
+}
+
 const CACHED_NODES = 20_000;
 
 /** Published versions, compiled on first use. A version never changes, and neither does a process's config. */
 export class Programs {
   readonly #store: Store;
   readonly #limits: Limits;
-  readonly #catalogOf: (tenant: string) => TenantCatalog;
+  readonly #catalogs: Catalogs;
   readonly #programs = new Lru<Program>(CACHED_NODES);
   readonly #plans = new Lru<Plan>(CACHED_NODES);
   readonly #validations = new Lru<Validation>(CACHED_NODES);
 
-  constructor(store: Store, limits: Limits, catalogOf: (tenant: string) => TenantCatalog) {
+  constructor(store: Store, limits: Limits, catalogs: Catalogs) {
     this.#store = store;
     this.#limits = limits;
-    this.#catalogOf = catalogOf;
+    this.#catalogs = catalogs;
   }
 
   /** For a run that has started. That goes on whatever the config has become; the check at dispatch guards it. */
@@ -62,13 +67,16 @@ export class Programs {
 
   /** Refuses a version that, or one of whose children, is not valid under the config as it is now. */
   async checkStartable(tenant: string, graphId: string, version: number): Promise<void> {
-    const key = keyOf(tenant, graphId, version);
+    const catalog = await this.#catalogs.currentCatalogOf(tenant);
+    // Providers come and go, and a verdict holds only for the ones that it saw.
+    const models = this.#catalogs.catalogOf(tenant).mayLackModels ? JSON.stringify([...catalog.models.keys()]) : "";
+    const key = models + keyOf(tenant, graphId, version);
     let validation = this.#validations.get(key);
     if (!validation) {
       const { graph, pins, profiles } = await this.version(tenant, graphId, version);
       // Its children were checked against it when it was published, and neither has changed.
       const { ok, diagnostics, plan } = checkGraph(graph, {
-        catalog: this.#catalogOf(tenant),
+        catalog,
         limits: this.#limits,
         profiles,
       });
@@ -97,7 +105,7 @@ export class Programs {
     };
     const profiles = await profilesOf(this.#store, tenant, graph);
     const validation = checkGraph(graph, {
-      catalog: this.#catalogOf(tenant),
+      catalog: await this.#catalogs.currentCatalogOf(tenant),
       limits: this.#limits,
       childGraph,
       profiles,

@@ -8,6 +8,7 @@ import type { Model, Tool } from "./ports/calls.ts";
 import type { Channel } from "./ports/channel.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
+import type { ProviderPolicy } from "./ports/providers.ts";
 import type { Store } from "./ports/store.ts";
 import type { Delivery, Reply, Schedule, Webhook } from "./ports/triggers.ts";
 import type { SignIn, SignInParts } from "./sign-in/types.ts";
@@ -30,6 +31,7 @@ export interface EngineParts {
   store: Store;
   tools: Tool[];
   models: Model[];
+  providers?: ProviderPolicy;
   examples(): Promise<Example[]>;
   webhooks: ReadonlyMap<string, Webhook>;
   schedules: ReadonlyMap<string, Schedule>;

@@ -15,7 +15,7 @@ export function buildModels(config: Pick<ParsedConfig, "models" | "limits">, rea
   return Object.entries(config.models).map(([key, model]) => buildModel(key, model, config.limits, readSecret));
 }
 
-function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret: SecretReader): Model {
+export function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret: SecretReader): Model {
   const place = `config.models.${key}`;
   const { provider } = config;
   const endpoint: Endpoint = {

@@ -33,4 +33,6 @@ export interface Catalog {
   tools: ReadonlyMap<string, ToolInfo>;
   /** By every name under which a node may ask for one: its key, its id, and `provider/id`. */
   models: ReadonlyMap<string, { hostedTools?: string[] }>;
+  /** Whether a model that is not listed may still be found in the store when it is called. */
+  mayLackModels?: boolean;
 }

@@ -111,7 +111,7 @@ function checkModel(model: string, hosted: string[], site: NodeSite): void {
       `The operator allows no hosted tool "${name}" for the model "${model}". Ask for it in hostedTools.`,
     );
   }
-  if (info) return;
+  if (info || site.catalog.mayLackModels) return;
   // A graph can be written to do without a model, as long as it says what happens then.
   if (model === DEFAULT_MODEL && site.edges.some((edge) => edge.on === "error")) {
     const fix = "Add models.default to the config to use a model.";

@@ -19,6 +19,8 @@ async function buildSchedule(config: ParsedSchedule, place: string): Promise<Sch
   return {
     graph,
     tenant: foldName(tenant),
+    cron,
+    timeZone,
     missed,
     next: await compileCron(cron, timeZone, `${place}.cron`),
     inputAt: compileInput(input, timeZone, `${place}.input`),

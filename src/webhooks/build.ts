@@ -29,6 +29,7 @@ function buildWebhook(config: ParsedWebhook, limits: Limits, place: string): Web
   const intentOf = compileIntent(config, place);
   return {
     graph: config.graph,
+    scheme: config.scheme,
     tenant: foldName(config.tenant ?? DEFAULT_TENANT),
     unknownRequester: config.unknownRequester ?? "refuse",
     accept(delivery, now) {

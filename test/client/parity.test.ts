@@ -35,6 +35,11 @@ async function scenario(door: "library" | "client") {
   const { next } = await keep(admin.graphs.versions("gated", { limit: 1 }));
   await keep(admin.graphs.versions("gated", { cursor: next ?? "" }));
 
+  await keep(admin.workspace.import(await keep(admin.workspace.export({ graph: "gated" })), { dryRun: true }));
+  await keep(admin.triggers.list());
+  await keep(admin.providers.list());
+  await refused(admin.providers.save("own", { provider: "ollama", baseUrl: "http://127.0.0.1:1", model: "m" }));
+  await refused(admin.providers.delete("own"));
   await keep(admin.catalog());
   await keep(admin.examples.list());
   await keep(admin.graphs.analyze(GATED));

@@ -39,6 +39,7 @@ async function populated() {
   model.reply("Hello");
   const server = await serveEngine({
     models: { "north-model": { ...model.model, tenants: ["default"] } },
+    providers: { hosts: [new URL(model.model.baseUrl).host], encryptionKey: "k".repeat(32) },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -65,6 +66,7 @@ async function populated() {
 
   const unsent = (await setup.notifications.list()).items;
   await setup.profiles.save("go", { role: "north-writer" });
+  await setup.providers.save("go", { ...model.model, model: "north-stored" });
   await setup.memory.put("north-notes", "k", "north-value");
   const mended = (await pausedRun()).run;
   await setup.graphs.publish({ ...GATED, label: "Second" });
@@ -89,6 +91,15 @@ async function populated() {
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
     "models.list": { roles: "admin designer auditor" },
     "models.discover": { roles: "admin designer", id: "north-model" },
+    "providers.list": { roles: "admin auditor" },
+    "providers.delete": { roles: "admin" },
+    "providers.save": { roles: "admin", body: { ...model.model, apiKey: "secret" } },
+    "triggers.list": { roles: "admin designer operator auditor" },
+    "workspace.export": { roles: "admin designer auditor" },
+    "workspace.import": {
+      roles: "admin designer",
+      body: { ...(await setup.workspace.export()), graphs: [], drafts: [], profiles: [{ name: "imported" }] },
+    },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
     "inbox.list": { roles: "anyone" },
@@ -280,9 +291,9 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$|^workspace\.import$/;
   // These make a thing of that name in the caller's own tenant.
-  const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
+  const ownCopy = /^(profiles\.save|providers\.save|workspace\.export|memory\.put|runs\.try)$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -1,4 +1,4 @@
-import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck, Workflow } from "lucide-react";
+import { Activity, Inbox, type LucideIcon, MessagesSquare, Settings, UserRoundCheck, Workflow } from "lucide-react";
 import { type ComponentType, lazy } from "react";
 import { holds, type Me } from "../state/session.ts";
 
@@ -35,6 +35,13 @@ export const SECTIONS: Section[] = [
     label: "Delegations",
     icon: UserRoundCheck,
     Page: lazy(() => import("../delegations/delegations-page.tsx")),
+  },
+  {
+    path: "settings",
+    label: "Settings",
+    icon: Settings,
+    isFor: (me) => holds(me, "designer", "operator", "auditor"),
+    Page: lazy(() => import("../settings/settings-section.tsx")),
   },
 ];
 

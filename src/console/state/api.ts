@@ -13,7 +13,9 @@ export const api = createClient({
   async fetch(url, init) {
     try {
       const response = await fetch(url, init);
-      session.trigger.reached({ isOnline: !GATEWAY_STATUSES.includes(response.status) });
+      // A failed connection test is news of a provider, not of this server.
+      const isProbe = /\/discover(\?|$)/.test(response.url);
+      session.trigger.reached({ isOnline: isProbe || !GATEWAY_STATUSES.includes(response.status) });
       if (response.status === 401) session.trigger.signedOut();
       return response;
     } catch (error) {

@@ -14,7 +14,7 @@ export function catalogApi(door: Door): Pick<Api, "catalog" | "examples"> {
   return {
     async catalog() {
       demand(actor, "read the catalog", "designer", "operator", "auditor");
-      const catalog = door.catalogOf(actor.tenant);
+      const catalog = await door.currentCatalogOf(actor.tenant);
       const tools = [...catalog.tools.values()].map(listed);
       const demanded = tools.flatMap(({ approval }) => approval.flatMap(({ roles }) => roles));
       const held = (await heldRoles(store, actor.tenant, MAX_ROLES)).filter((role) => !BUILT_IN_ROLES.includes(role));

@@ -69,7 +69,7 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
   const { version: _given, ...graph } = validation.plan.graph;
   const { id } = graph;
   const { diagnostics, pins, profiles, depth } = validation;
-  const digest = digestOf({ content: contentOf(graph), pins, profiles });
+  const digest = versionDigest(graph, pins, profiles);
   return untilCommitted(async () => {
     const [current] = await store.listVersions(tenant, id, { limit: 1 });
     if (current?.digest === digest) {
@@ -131,8 +131,10 @@ async function withArchiving({ store, actor }: Door, summary: VersionSummary): P
   return { ...summaryOf(summary), ...(at && { archivedAt: at }) };
 }
 
-function contentOf({ layout: _layout, $schema: _schema, ...content }: Graph): Graph {
-  return content;
+/** Layout is no part of what a version does. */
+export function versionDigest(graph: Graph, pins: object, profiles: object): string {
+  const { layout: _layout, $schema: _schema, version: _version, ...content } = graph;
+  return digestOf({ content, pins, profiles });
 }
 
 /** What is not plain JSON is passed on as it is, so that the validator can say why. */

@@ -10,11 +10,13 @@ const DISCOVERY_TIMEOUT_MS = 10_000;
 
 export function modelsApi(door: Door): Api["models"] {
   const { actor } = door;
-  const configured = (): Model[] => [...new Set(door.catalogOf(actor.tenant).models.values())];
+  const configured = async (): Promise<Model[]> => [
+    ...new Set((await door.currentCatalogOf(actor.tenant)).models.values()),
+  ];
   return {
     async list(query = {}) {
       demand(actor, "list models", "designer", "auditor");
-      const items = configured().map(({ key, id, provider = null, hostedTools = [] }) => {
+      const items = (await configured()).map(({ key, id, provider = null, hostedTools = [] }) => {
         return { key, id, provider, hostedTools: [...hostedTools] };
       });
       return pageOf(items, accept(door, pageQuerySchema, query, "query"), ({ key }) => key);
@@ -23,7 +25,7 @@ export function modelsApi(door: Door): Api["models"] {
       demand(actor, "discover models", "designer");
       acceptId(key, "model key");
       const slice = accept(door, pageQuerySchema, query, "query");
-      const models = configured();
+      const models = await configured();
       const model = models.find((model) => model.key === key);
       if (!model) {
         const keys = models.map((model) => model.key);

@@ -34,6 +34,8 @@ export interface Handshake {
 export interface Webhook {
   graph: string;
   tenant: string;
+  /** How its deliveries are signed. */
+  scheme: string;
   /** What becomes of a requester who is none of the tenant's users. */
   unknownRequester: "refuse" | "accept";
   /** Checks the signature and its age, then reads the body. Throws a `CountersignError` to refuse. */
@@ -43,6 +45,8 @@ export interface Webhook {
 export interface Schedule {
   graph: string;
   tenant: string;
+  cron: string;
+  timeZone: string;
   /** Of the moments that passed unseen, whether the latest still starts a run. */
   missed: "latest" | "skip";
   /** Changes whenever the definition does. */

@@ -134,7 +134,7 @@ export function promptOf(run: WorkingRun, nodeId: string, { note }: ModelTask): 
 
 function modelRequest(run: WorkingRun, { nodeId }: Call, task: ModelTask): Asking {
   const { model } = task;
-  if (!run.around.catalog.models.has(model)) {
+  if (!run.around.catalog.models.has(model) && !run.around.catalog.mayLackModels) {
     throw new NodeError("model_not_configured", `No model "${model}" is configured. Add it to the config's models.`);
   }
   const prompt = promptOf(run, nodeId, task);

@@ -5,6 +5,7 @@ import type { ChatMessage, ToolOutput, ToolTask } from "../../nodes/activity.ts"
 import type { Core } from "../core.ts";
 import { memoryOf, recall } from "../memory.ts";
 import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
+import { storedModel } from "../providers/stored.ts";
 import type { SentCall } from "../runs/batch.ts";
 import type { Asking } from "../step/dispatch.ts";
 
@@ -12,7 +13,7 @@ export type Result = CallResult<ToolOutput | ModelReply>;
 
 const DEFAULT_TIMEOUT_MS = 300_000;
 
-/** Makes one attempt at a call. The step that sent it has already found its tool or model. */
+/** Makes one attempt at a call. The step that sent it has already found its tool, or any model of the config. */
 export function perform(
   core: Core,
   sent: SentCall,
@@ -28,7 +29,7 @@ export function perform(
       throw new Error(`The trial ${run.record.id} was about to call ${tool.name}`);
     return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(core, sent, signal), core.limits) };
   }
-  const model = catalog.models.get(task.model) as Model;
+  const model = catalog.models.get(task.model) ?? storedModel(core, run.record.tenant, task.model);
   const onDelta = (delta: string): void => {
     if (!sent.asking?.isSilent) core.hub.publish(run.record.id, { nodeId, attempt, delta });
   };

@@ -13,6 +13,7 @@ import { repairRoutes } from "./repair.ts";
 import { replayRoutes } from "./replay.ts";
 import { runRoutes } from "./runs.ts";
 import { sessionRoutes } from "./sessions.ts";
+import { settingsRoutes } from "./settings.ts";
 import { userRoutes } from "./users.ts";
 
 /** Every route that takes a credential. */
@@ -21,6 +22,7 @@ export const ROUTES: Route[] = [
   ...draftRoutes,
   ...designRoutes,
   ...modelRoutes,
+  ...settingsRoutes,
   ...runRoutes,
   ...replayRoutes,
   ...approvalRoutes,
