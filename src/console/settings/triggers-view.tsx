@@ -19,7 +19,7 @@ export function TriggersView(): ReactNode {
             <List empty="The config gives no webhooks.">
               {webhooks.map(({ name, graph, scheme }) => (
                 <Entry key={name} name={name} badges={<Badge>{scheme} signature</Badge>}>
-                  For {graph} · <code>POST /v1/webhooks/{name}</code>
+                  For {graph} · <code>POST /hooks/{name}</code>
                 </Entry>
               ))}
             </List>
