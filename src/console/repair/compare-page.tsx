@@ -38,7 +38,7 @@ export default function ComparePage({ id }: { id: string }): ReactNode {
       </datalist>
       <div className="card">
         {otherId ? (
-          <Loaded query={comparison}>{(data) => <Sides {...data} />}</Loaded>
+          <Loaded query={comparison}>{(data) => data && <Sides {...data} />}</Loaded>
         ) : (
           <Empty icon={Columns2} title="Choose the other run" />
         )}

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { CountersignError, messageOf } from "../../../schemas/errors.ts";
-import { type ImportedItem, MAX_WORKSPACE_BYTES } from "../../../schemas/workspace.ts";
+import type { ImportedItem } from "../../../schemas/workspace.ts";
 import { parseJson } from "../../graph/read/json.ts";
 import { api } from "../state/api.ts";
 import { announce } from "../state/toasts.ts";
@@ -10,12 +10,13 @@ import { Notice } from "../ui/notice.tsx";
 import { Loading } from "../ui/states.tsx";
 import { plural } from "../ui/wording.ts";
 
+const MAX_FILE_BYTES = 64 * 1024 * 1024;
 const MAX_DEPTH = 128;
 
 /** Shows what a file would add, or why it is refused, before anything changes. */
 export function ImportDialog({ file, onClose }: { file: File; onClose(): void }): ReactNode {
   const { data, error } = useQuery("import", async () => {
-    if (file.size > MAX_WORKSPACE_BYTES) throw new Error(`${file.name} is too large to be a workspace.`);
+    if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name} is too large to be a workspace.`);
     const workspace = parseJson(await file.text(), { name: file.name, maxDepth: MAX_DEPTH });
     return { workspace, ...(await api.workspace.import(workspace, { dryRun: true })) };
   });
