@@ -291,7 +291,8 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$|^workspace\.import$/;
+  const ownBusiness =
+    /^(me|catalog)$|\.(list|changes|analyze|validate|publish|signOut)$|^users\.create$|^workspace\.import$/;
   // These make a thing of that name in the caller's own tenant.
   const ownCopy = /^(profiles\.save|providers\.save|workspace\.export|memory\.put|runs\.try)$/;
 
