@@ -12,10 +12,13 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
+import type { Provider, ProviderList, SaveProvider } from "./provider.ts";
 import type { Comparison, CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
+import type { TriggerList } from "./trigger.ts";
+import type { ExportQuery, Imported, ImportQuery, Workspace } from "./workspace.ts";
 
 export const MAX_WAIT_SECONDS = 300;
 
@@ -88,6 +91,19 @@ export interface Api {
     list(query?: PageQuery): Promise<Page<ModelSummary>>;
     /** Asks the server of the configured model with this key which models it has. */
     discover(key: string, query?: PageQuery): Promise<Page<DiscoveredModel>>;
+  };
+  providers: {
+    /** Those that admins have added. Keys are never shown. */
+    list(): Promise<ProviderList>;
+    /** Creates or replaces, where the config allows it. Every process uses it from its next call. */
+    save(name: string, provider: SaveProvider): Promise<Provider>;
+    delete(name: string): Promise<void>;
+  };
+  triggers: { list(): Promise<TriggerList> };
+  workspace: {
+    export(query?: ExportQuery): Promise<Workspace>;
+    /** Adds what an export holds and the tenant lacks: all of it, or none. It replaces nothing. */
+    import(workspace: unknown, query?: ImportQuery): Promise<Imported>;
   };
   runs: RepairApi & {
     start(start: StartRun, options?: OnceOptions): Promise<Run>;
