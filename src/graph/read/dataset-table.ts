@@ -1,0 +1,152 @@
+import type { Graph } from "../../../schemas/graph.ts";
+import { isObject, type Json, type JsonObject, own } from "../../../schemas/json.ts";
+import { didYouMean } from "../../../schemas/suggest.ts";
+import { parseCsv, type Row, refusalOnLine } from "./csv.ts";
+import { parseJson } from "./json.ts";
+import { numberProblem } from "./number.ts";
+import { excerpt } from "./refusal.ts";
+
+type CellType = "text" | "number" | "boolean" | "json" | "list";
+type Refuse = (reason: string) => never;
+type Known = Pick<Graph, "stateSchema" | "nodes">;
+
+interface Column {
+  heading: string;
+  path: string[];
+  type: CellType;
+}
+
+const MAX_CELL_DEPTH = 32;
+const WHOLE: Record<string, CellType> = {
+  id: "text",
+  node: "text",
+  input: "json",
+  context: "json",
+  script: "json",
+  reference: "json",
+  metadata: "json",
+};
+const REFERENCES: Record<string, CellType> = {
+  output: "text",
+  outcome: "text",
+  next: "text",
+  trajectory: "list",
+  terms: "list",
+};
+const FIELD_TYPES: Record<string, CellType> = {
+  string: "text",
+  number: "number",
+  integer: "number",
+  boolean: "boolean",
+};
+
+/** One example for each row, not yet checked. A cell is text unless the graph's field, or its heading, says otherwise. */
+export async function parseExampleTable(
+  text: string,
+  name: string,
+  graph?: Known,
+): Promise<{ line: number; value: Json }[]> {
+  const {
+    rows: [header, ...rows],
+    delimiter,
+  } = await parseCsv(text, name);
+  if (!header) return [];
+  const refuseAt =
+    ({ line }: Row): Refuse =>
+    (reason) => {
+      throw refusalOnLine(name, line, reason);
+    };
+  if (header.cells.filter(Boolean).length === 1 && rows.some(({ cells }) => cells.filter(Boolean).length > 1))
+    refuseAt(header)(
+      `"${excerpt(header.cells.join(""))}" is one heading, and the rows have more cells. The first line must name the columns.`,
+    );
+  const columns = header.cells.map((heading) =>
+    heading === "" ? undefined : columnOf(heading, graph, refuseAt(header)),
+  );
+  const paths = columns.flatMap((column) => (column ? [`${column.path.join(".")}.`] : []));
+  const twice = paths.find((path, index) => paths.some((other, at) => at !== index && other.startsWith(path)));
+  if (twice) refuseAt(header)(`two columns give ${twice.slice(0, -1)}. Remove one of them.`);
+
+  return rows.map((row) => {
+    const refuse = refuseAt(row);
+    if (row.cells.join() === header.cells.join()) refuse("the headings come again here. Remove this line.");
+    if (row.cells.length <= columns.findLastIndex(Boolean))
+      refuse(
+        `it has ${row.cells.length} cells, and there are ${columns.length} headings. Give every cell, even if it is empty.`,
+      );
+    let value: JsonObject = { input: {} };
+    for (const [index, cell] of row.cells.entries()) {
+      if (cell === "") continue;
+      const column =
+        columns[index] ??
+        refuse(
+          `"${excerpt(cell)}" is under no heading. Name its column, or put quotes round a cell that holds "${delimiter}".`,
+        );
+      const refuseCell: Refuse = (reason) => refuse(`${column.heading} is "${excerpt(cell)}", ${reason}`);
+      value = withValue(value, column.path, readCell(cell, column.type, delimiter, refuseCell));
+    }
+    return { line: row.line, value };
+  });
+}
+
+function columnOf(heading: string, graph: Known | undefined, refuse: Refuse): Column {
+  const [, place = "", suffix] = /^(.*?)(?:\s*:\s*(text|number|boolean|json|list))?$/is.exec(heading) ?? [];
+  const column = (path: string[], usual: CellType = "text"): Column => ({
+    heading,
+    path,
+    type: (suffix?.toLowerCase() as CellType) ?? usual,
+  });
+  const dot = place.indexOf(".");
+  const group = spelt(dot < 0 ? place : place.slice(0, dot), [...Object.keys(WHOLE), "decision"]);
+  if (dot < 0 && group && group !== "decision") return column([group], WHOLE[group]);
+  const key = (dot < 0 ? place : place.slice(dot + 1)).trim();
+  if (dot < 0 || group === "input") {
+    const fields = graph?.stateSchema;
+    const names = fields?.map((field) => field.name) ?? [];
+    const field = fields?.find((known) => known.name === spelt(key, names));
+    if (field) return column(["input", field.name], own(FIELD_TYPES, field.type) ?? "json");
+    if (!fields && /^[A-Za-z_]\w*$/.test(key)) return column(["input", key]);
+    const hint =
+      didYouMean(key, names) ||
+      ` The first line must name the columns; any that is no input goes as reference.NAME or metadata.NAME.`;
+    return refuse(`the heading "${excerpt(heading)}" is no field of the graph.${hint}`);
+  }
+  if (group === "decision")
+    return column(["script", "decisions", spelt(key, graph?.nodes.map(({ id }) => id) ?? []) ?? key]);
+  if (group === "context" || group === "metadata") return column([group, key]);
+  if (group !== "reference")
+    refuse(`the heading "${excerpt(heading)}" must start with input, reference, decision, context or metadata.`);
+  const known = spelt(key, Object.keys(REFERENCES));
+  return column(["reference", known ?? key], known === undefined ? "text" : REFERENCES[known]);
+}
+
+/** The one name that a heading means, whatever its case and spacing. */
+function spelt(heading: string, names: string[]): string | undefined {
+  const folded = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
+  const alike = names.filter((name) => folded(name) === folded(heading));
+  return names.includes(heading) ? heading : alike.length === 1 ? alike[0] : undefined;
+}
+
+function readCell(cell: string, type: CellType, delimiter: string, refuse: Refuse): Json {
+  if (type === "text") return cell;
+  if (type === "boolean") return /^(true|false)$/i.test(cell) ? /^t/i.test(cell) : refuse("and must be true or false.");
+  if (type === "list" && !cell.startsWith("[")) return cell.split("|").map((item) => item.trim());
+  if (type === "number") {
+    if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(cell))
+      refuse("which is no plain number. Write it as 1234.5, without a unit or separators.");
+    if (delimiter === ";" && /^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(cell))
+      refuse("whose point could also separate thousands. Remove the point, or add a zero at the end.");
+    const problem = numberProblem(cell);
+    return problem ? refuse(`and ${problem}`) : Number(cell);
+  }
+  try {
+    return parseJson(cell, { name: "the cell", maxDepth: MAX_CELL_DEPTH });
+  } catch (error) {
+    return refuse(`and must be JSON. In ${(error as Error).message}`);
+  }
+}
+
+function withValue(target: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
+  const inner = own(target, key);
+  return { ...target, [key]: rest.length === 0 ? value : withValue(isObject(inner) ? inner : {}, rest, value) };
+}

@@ -1,0 +1,50 @@
+import { expect, test } from "vitest";
+import { parseDataset } from "../../../src/index.ts";
+import { refusal } from "../../support/engine.ts";
+import { refundGraph } from "../../support/graphs.ts";
+
+const read = (content, name = "set.csv") => parseDataset(Buffer.from(content), { name, graph: refundGraph() });
+
+const CSV = 'orderId,amount,decision.review,reference.terms\n007,12.5,approve,a|b\n"Zoë\n2",3,,\n';
+const EXAMPLES = [
+  {
+    input: { orderId: "007", amount: 12.5 },
+    script: { decisions: { review: "approve" } },
+    reference: { terms: ["a", "b"] },
+  },
+  { input: { orderId: "Zoë\n2", amount: 3 } },
+];
+const LINES = EXAMPLES.map((example) => JSON.stringify(example)).join("\n");
+
+test.each([
+  ["plain", CSV],
+  ["a byte-order mark and CRLF", `\uFEFF${CSV.replaceAll("\n", "\r\n")}`],
+  ["UTF-16 and tabs", Buffer.from(`\uFEFF${CSV.replaceAll(",", "\t")}`, "utf16le")],
+  ["semicolons", CSV.replaceAll(",", ";")],
+  ["a declared separator", `sep=;\n${CSV.replaceAll(",", ";")}`],
+  ["blank rows", `\n,,,\n${CSV},,,\n\n`],
+  ["other headings", CSV.replace(/.*/, "Order ID , AMOUNT,Decision.Review,REFERENCE.TERMS,")],
+  ["JSON Lines", `\uFEFF${LINES.replace("\n", "\r\n\r\n")}`, "set.jsonl"],
+  ["JSON Lines called JSON", LINES, "set.json"],
+  ["a JSON list", JSON.stringify(EXAMPLES), "set.json"],
+])("a file with %s gives the same examples", async (_what, content, name = undefined) => {
+  expect(await read(content, name)).toEqual({ examples: EXAMPLES });
+});
+
+test.each([
+  [`Refunds in May\n${CSV}`, /line 1: .*must name the columns/],
+  [CSV.replace("amount", "amuont"), /line 1: .*"amount"/],
+  [CSV.replace("amount", "orderid"), /line 1: two columns/],
+  [`${CSV}A,"1,5",,`, /line 5: amount is "1,5"/],
+  ["orderId;amount\nA;1.234", /line 2: .*thousands/],
+  [`${CSV}A,1`, /line 5: it has 2 cells/],
+  [`${CSV}A,1,,,x`, /line 5: "x" is under no heading/],
+  [`${CSV}"A,1,,`, /line 5: a quote/],
+  [CSV.replace("approve", "aprove"), /line 2: .*"approve"/],
+  [Buffer.from(CSV, "latin1"), /line 3.*Save it as UTF-8/],
+  ["orderId,amount\n", /has no examples/],
+  [`${LINES}\n\n{"input":`, /line 4, column/],
+  [`${LINES}\n{"inputs":{}}`, /line 3: .*"input"/],
+])("a fault is named with its line (%#)", async (content, message) => {
+  expect((await refusal(read(content))).message).toMatch(message);
+});
