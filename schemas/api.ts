@@ -1,6 +1,7 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
 import type { Validation } from "./diagnostic.ts";
+import type { EvaluationApi } from "./evaluation-api.ts";
 import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
@@ -46,7 +47,7 @@ export interface RepairApi {
 }
 
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
-export interface Api {
+export interface Api extends EvaluationApi {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
   graphs: {
     publish(graph: unknown): Promise<Published>;

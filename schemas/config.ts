@@ -6,6 +6,7 @@ import { conditionSchema } from "./condition.ts";
 import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
 import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
 import { durationSchema, timeoutSchema } from "./duration.ts";
+import type { EvaluatorFunction } from "./evaluator.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
@@ -233,6 +234,9 @@ export const configSchema = z.strictObject({
   http: httpConfigSchema.optional(),
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory: z.boolean().default(false),
+  evaluators: named(
+    z.custom<EvaluatorFunction>((value) => typeof value === "function", { error: "expected a function" }),
+  ).default({}),
   limits: limitsSchema.prefault({}),
   publicUrl: publicUrlSchema.optional(),
   oidc: oidcConfigSchema.optional(),

@@ -79,6 +79,8 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     limits: config.limits,
     clock,
     logger,
+    evaluators: new Map(Object.entries(config.evaluators)),
+    openScratchStore: () => openLibsqlStore({ url: ":memory:", seal: () => "" }),
     worker: config.worker,
     drainTimeoutMs: durationMs(config.drainTimeout),
   };

@@ -20,7 +20,7 @@ export interface Needs {
   /** It can cause calls, which it then makes itself. */
   calls?: boolean;
   /** The config's graphs are published first. */
-  graphs?: boolean;
+  graphs?: boolean | "if new";
 }
 
 interface Work {
@@ -53,7 +53,7 @@ export async function withEngine<T>(
     ...settings,
     ...((needs.tools || needs.calls) && { tools, mcp, models, http, databases, collections }),
     ...(needs.models && { models }),
-    ...(needs.graphs && { graphs }),
+    ...((needs.graphs === "if new" ? file === undefined || !existsSync(file) : needs.graphs) && { graphs }),
     db,
     worker: works ? "own" : "none",
   });

@@ -1,5 +1,7 @@
 import { Command, Option } from "commander";
 import { VERSION } from "../server/version.ts";
+import { addEvaluationCommands } from "./evaluation-program.ts";
+import { lazy } from "./lazy.ts";
 import {
   collect,
   text,
@@ -12,16 +14,6 @@ import {
   withTenant,
   withWait,
 } from "./options.ts";
-
-type Action = (...args: never[]) => Promise<void>;
-
-/** An action whose code loads only when it runs, which keeps every other command quick to start. */
-function lazy<Name extends string>(
-  load: () => Promise<Record<NoInfer<Name>, Action>>,
-  name: Name,
-): (...args: unknown[]) => Promise<void> {
-  return async (...args) => (await load())[name](...(args as never[]));
-}
 
 export function createProgram(): Command {
   const program = new Command("countersign")
@@ -36,6 +28,7 @@ export function createProgram(): Command {
   addApprovalCommands(program);
   addDelegationCommands(program);
   addNotificationCommands(program);
+  addEvaluationCommands(program);
   addAccessCommands(program);
   return program;
 }

@@ -13,8 +13,16 @@ const REASONS: Record<string, string> = {
 
 /** A JSON or YAML file, or standard input for `-`. */
 export async function readDocument(file: string, limits: Partial<Limits> = {}): Promise<unknown> {
-  const { maxRequestBytes = DEFAULT_LIMITS.maxRequestBytes, maxJsonDepth = DEFAULT_LIMITS.maxJsonDepth } = limits;
-  const name = file === "-" ? "standard input" : file;
+  const { maxRequestBytes, maxJsonDepth = DEFAULT_LIMITS.maxJsonDepth } = limits;
+  return parseDocument(await readBytes(file, maxRequestBytes), { name: nameOf(file), maxDepth: maxJsonDepth });
+}
+
+export function nameOf(file: string): string {
+  return file === "-" ? "standard input" : file;
+}
+
+export async function readBytes(file: string, maxRequestBytes = DEFAULT_LIMITS.maxRequestBytes): Promise<Buffer> {
+  const name = nameOf(file);
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -30,7 +38,7 @@ export async function readDocument(file: string, limits: Partial<Limits> = {}): 
   if (size > maxRequestBytes) {
     throw new CountersignError("too_large", `${name} is larger than ${maxRequestBytes} bytes (limit maxRequestBytes).`);
   }
-  return parseDocument(Buffer.concat(chunks), { name, maxDepth: maxJsonDepth });
+  return Buffer.concat(chunks);
 }
 
 /** The value of a flag that takes JSON or `@FILE`. The engine checks its shape. */

@@ -1,6 +1,7 @@
 import type { Api, WaitOptions } from "../../schemas/api.ts";
 import type { ApprovalRequest } from "../../schemas/approval.ts";
 import type { Run } from "../../schemas/run.ts";
+import { evaluationClient } from "./evaluation.ts";
 import { type ClientOptions, createTransport, path, type Sending } from "./transport.ts";
 import { watchRun } from "./watch.ts";
 
@@ -41,6 +42,7 @@ export function createClient(clientOptions: ClientOptions): Api {
 
   return {
     me: async () => send("GET", "/v1/me"),
+    ...evaluationClient(transport),
     graphs: {
       publish: async (body) => send("POST", "/v1/graphs", { body }),
       validate: async (body) => send("POST", "/v1/graphs/validate", { body }),

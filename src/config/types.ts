@@ -12,6 +12,7 @@ import type {
   webhookConfigSchema,
 } from "../../schemas/config.ts";
 import type { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "../../schemas/data-config.ts";
+import type { EvaluatorFunction } from "../../schemas/evaluator.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { LangChainTool } from "../../schemas/langchain-tool.ts";
 import type { Limits } from "../../schemas/limits.ts";
@@ -86,6 +87,8 @@ export interface Config {
   http?: HttpConfig;
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory?: boolean;
+  /** Functions that experiments can score with. */
+  evaluators?: Record<string, EvaluatorFunction>;
   limits?: Partial<Limits>;
   /** Where people reach the server, with its path prefix if it has one. */
   publicUrl?: string;

@@ -1,4 +1,5 @@
 import { catalogFor, type TenantCatalog } from "./catalog.ts";
+import { Lab } from "./evals/lab.ts";
 import { createIdSource } from "./ids.ts";
 import { Lru } from "./lru.ts";
 import { Courier } from "./notices/courier.ts";
@@ -13,6 +14,7 @@ export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "
   programs: Programs;
   documents: Documents;
   hub: Hub;
+  lab: Lab;
   courier: Courier;
   linkTokens: LinkTokens;
   catalogOf(tenant: string): TenantCatalog;
@@ -46,6 +48,7 @@ export function createCore(parts: EngineParts): Core {
     programs,
     documents: new Documents(store),
     hub: new Hub(),
+    lab: new Lab(parts),
     newId: createIdSource(),
   };
 }

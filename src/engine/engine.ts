@@ -5,6 +5,7 @@ import { approvalsApi } from "./api/approvals.ts";
 import { delegationsApi } from "./api/delegations.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
+import { evaluationApi } from "./api/evaluation.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
@@ -80,6 +81,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       closing ??= (async () => {
         await Promise.all([
           scheduler.stop(),
+          core.lab.close(),
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);
@@ -109,5 +111,6 @@ function apiOf(door: Door): Api {
     notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
+    ...evaluationApi(door),
   };
 }

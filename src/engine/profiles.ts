@@ -4,13 +4,17 @@ import type { Store } from "./ports/store.ts";
 
 export const PROFILE = "profile";
 
-export async function findProfile(store: Store, tenant: string, name: string): Promise<Profile | undefined> {
+export async function findProfile(
+  store: Pick<Store, "getItem">,
+  tenant: string,
+  name: string,
+): Promise<Profile | undefined> {
   return (await store.getItem({ tenant, kind: PROFILE, id: name }))?.value as Profile | undefined;
 }
 
 /** The settings, as they are now, of each profile that a graph names and that exists. Any value may be given. */
 export async function profilesOf(
-  store: Store,
+  store: Pick<Store, "getItem">,
   tenant: string,
   graph: unknown,
 ): Promise<Record<string, ProfileSettings>> {

@@ -17,18 +17,20 @@ import type { Program } from "./step/working-run.ts";
 
 type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & { plan?: Plan };
 
+type Source = Pick<Store, "getVersion" | "getItem">;
+
 const CACHED_NODES = 20_000;
 
 /** Published versions, compiled on first use. A version never changes, and neither does a process's config. */
 export class Programs {
-  readonly #store: Store;
+  readonly #store: Source;
   readonly #limits: Limits;
   readonly #catalogOf: (tenant: string) => TenantCatalog;
   readonly #programs = new Lru<Program>(CACHED_NODES);
   readonly #plans = new Lru<Plan>(CACHED_NODES);
   readonly #validations = new Lru<Validation>(CACHED_NODES);
 
-  constructor(store: Store, limits: Limits, catalogOf: (tenant: string) => TenantCatalog) {
+  constructor(store: Source, limits: Limits, catalogOf: (tenant: string) => TenantCatalog) {
     this.#store = store;
     this.#limits = limits;
     this.#catalogOf = catalogOf;

@@ -1,4 +1,5 @@
 import type { Api } from "../../schemas/api.ts";
+import type { EvaluatorFunction } from "../../schemas/evaluator.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
 import type { AuditFilter, AuditRecord } from "./audit/export.ts";
@@ -32,6 +33,9 @@ export interface EngineParts {
   webhooks: ReadonlyMap<string, Webhook>;
   schedules: ReadonlyMap<string, Schedule>;
   channels: ReadonlyMap<string, Channel>;
+  evaluators: ReadonlyMap<string, EvaluatorFunction>;
+  /** An empty store in memory, for the runs of an evaluation or a backtest. */
+  openScratchStore(): Promise<Store>;
   /** The first one seals new history; the others can still verify old history. */
   auditKeys: string[];
   publicUrl: string | undefined;

@@ -64,6 +64,10 @@ async function populated() {
   const mended = (await pausedRun()).run;
   await setup.graphs.publish({ ...GATED, label: "Second" });
 
+  const examples = [{ input: START.input }];
+  await setup.datasets.save("go", { graph: "gated", examples });
+  const experiment = await setup.experiments.start({ dataset: "go" }, { wait: 60 });
+
   const rows: Record<string, Row> = {
     me: { roles: "anyone" },
     "graphs.list": { roles: GRAPH_READERS },
@@ -109,6 +113,21 @@ async function populated() {
     "profiles.get": { roles: "admin designer auditor" },
     "profiles.delete": { roles: "admin designer" },
     "profiles.save": { roles: "admin designer", body: { role: "writer" } },
+    "experiments.list": { roles: "admin designer auditor" },
+    "experiments.get": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.results": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.compare": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.delete": { roles: "admin designer", id: experiment.id },
+    "experiments.start": { roles: "admin designer", body: { dataset: "go" } },
+    "datasets.list": { roles: "admin designer auditor" },
+    "datasets.get": { roles: "admin designer auditor" },
+    "datasets.examples": { roles: "admin designer auditor" },
+    "datasets.addRuns": { roles: "admin designer", body: { graph: "gated" } },
+    "datasets.delete": { roles: "admin designer" },
+    "datasets.save": { roles: "admin designer", body: { examples } },
+    "feedback.give": { roles: RUN_READERS, id: run.id, body: { score: 1 } },
+    "feedback.get": { roles: RUN_READERS, id: run.id },
+    "backtests.run": { roles: "admin designer", body: { graph: GATED } },
     "memory.list": { roles: "admin operator auditor" },
     "memory.get": { roles: "admin operator auditor" },
     "memory.delete": { roles: "admin operator" },
@@ -148,7 +167,7 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", name: "go", namespace: "north-notes", key: id || "k" })[name],
+        (_, name) => ({ id, baseline: id, n: "1", name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -261,7 +280,7 @@ test("no route shows or changes another tenant's things", async () => {
   const before = await everything();
   const ownBusiness = /^me$|\.(list|validate|publish|signOut)$|^users\.create$/;
   // These make a thing of that name in the caller's own tenant.
-  const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
+  const ownCopy = /^(profiles\.save|datasets\.save|memory\.put|runs\.try)$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -164,7 +164,7 @@ export async function findRun({ store, actor }: Door, id: string): Promise<RunRe
 }
 
 /** Operators and auditors read every run; others read their own, and those with a request addressed to them. */
-async function readableRun(door: Door, id: string): Promise<RunRecord> {
+export async function readableRun(door: Door, id: string): Promise<RunRecord> {
   const { actor, store } = door;
   const record = await findRun(door, id);
   if (holds(actor, "operator", "auditor") || record.requester === actor.user) return record;

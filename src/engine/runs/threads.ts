@@ -24,7 +24,11 @@ export async function takeThread(
   }
   if (command.type !== "start" || command.threadId === null) return { command };
   const { graphId, threadId, by } = command;
-  const { claim, carried = {} } = await joinThread(core, { tenant, graphId, requester: by.user, threadId }, runId);
+  const { claim, carried = command.carried ?? {} } = await joinThread(
+    core,
+    { tenant, graphId, requester: by.user, threadId },
+    runId,
+  );
   return { command: { ...command, carried }, claim };
 }
 

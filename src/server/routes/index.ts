@@ -3,6 +3,7 @@ import { memoryRoutes, profileRoutes } from "./agents.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
+import { evaluationRoutes } from "./evaluation.ts";
 import { graphRoutes } from "./graphs.ts";
 import { keyRoutes } from "./keys.ts";
 import { modelRoutes } from "./models.ts";
@@ -27,4 +28,5 @@ export const ROUTES: Route[] = [
   ...notificationRoutes,
   ...userRoutes,
   ...keyRoutes,
+  ...evaluationRoutes,
 ];
