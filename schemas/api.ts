@@ -1,8 +1,11 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
+import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
+import type { Analysis, CompareGraph, Comparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { EvaluationApi } from "./evaluation-api.ts";
-import type { Draft, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
 import type { DiscoveredModel, ModelSummary } from "./model.ts";
@@ -11,6 +14,7 @@ import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
 import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
+import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
 
@@ -46,14 +50,27 @@ export interface RepairApi {
   try(trial: TryGraph, options?: WaitOptions): Promise<Run>;
 }
 
+export interface DesignApi {
+  /** Validates, and adds what an editor shows: each node's outcomes, the variables, and the gates before each sensitive call. */
+  analyze(graph: unknown): Promise<Analysis>;
+  /** What publishing a valid graph would change, and the gates that it would remove or weaken. */
+  compare(comparison: CompareGraph): Promise<Comparison>;
+  /** It leaves the list and takes no new runs. Its versions, its runs and the graphs that pin it are as they were. */
+  archive(id: string): Promise<void>;
+  unarchive(id: string): Promise<void>;
+}
+
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
 export interface Api extends EvaluationApi {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
-  graphs: {
+  /** What this tenant's graphs can be made of. */
+  catalog(): Promise<CatalogListing>;
+  examples: { list(): Promise<{ items: Example[] }> };
+  graphs: DesignApi & {
     publish(graph: unknown): Promise<Published>;
     validate(graph: unknown): Promise<Validation>;
     /** The current version of each graph. */
-    list(query?: PageQuery): Promise<Page<VersionSummary>>;
+    list(query?: GraphQuery): Promise<Page<VersionSummary>>;
     /** One version; the current one unless told. */
     get(id: string, version?: number): Promise<GraphVersion>;
     versions(id: string, query?: PageQuery): Promise<Page<VersionSummary>>;
@@ -76,8 +93,14 @@ export interface Api extends EvaluationApi {
     get(id: string, options?: WaitOptions): Promise<Run>;
     /** Newest first. */
     list(query?: RunQuery): Promise<Page<RunSummary>>;
-    /** The persisted XState snapshot. */
-    snapshot(id: string): Promise<JsonObject>;
+    /** The persisted XState snapshot, now or as a step left it. */
+    snapshot(id: string, query?: StepQuery): Promise<JsonObject>;
+    /** The version that the run follows, or followed at a step. Whoever may read the run may read this. */
+    graph(id: string, query?: StepQuery): Promise<GraphVersion>;
+    /** Oldest first. The cursor is the number of the last step already seen. */
+    steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
+    /** All that a model was sent, by the `seq` of the call's `llm_called` event. */
+    prompt(id: string, seq: number): Promise<ModelPrompt>;
     events(id: string, query?: PageQuery): Promise<Page<TraceEvent>>;
     /** Stored events, then live ones, until the run has ended. It resolves, or refuses, before the first event. */
     watch(id: string, options?: WatchOptions): Promise<AsyncIterable<TraceEvent>>;
@@ -99,6 +122,16 @@ export interface Api extends EvaluationApi {
     claim(id: string): Promise<ApprovalRequest>;
     release(id: string): Promise<ApprovalRequest>;
     reassign(id: string, to: Reassign): Promise<ApprovalRequest>;
+    /** The request, with what the caller may do about it and why not. */
+    review(id: string): Promise<Review>;
+    /** What the caller's approval with these edits would make of the request, or its refusal. It changes nothing. */
+    preview(id: string, edits: PreviewEdits): Promise<Preview>;
+  };
+  inbox: {
+    /** Pending requests by deadline, then oldest first. Done ones, latest first. */
+    list(query?: InboxQuery): Promise<Page<ApprovalRequest>>;
+    /** The version of a page. With `wait`, the answer is held for as long as that equals `seen`. */
+    changes(query?: InboxChangesQuery, options?: WaitOptions): Promise<InboxVersion>;
   };
   delegations: {
     create(delegation: Delegate): Promise<Delegation>;

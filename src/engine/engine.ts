@@ -2,17 +2,21 @@ import type { Api } from "../../schemas/api.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
+import { catalogApi } from "./api/catalog.ts";
 import { delegationsApi } from "./api/delegations.ts";
+import { designApi } from "./api/design.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
 import { evaluationApi } from "./api/evaluation.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
+import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
 import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
+import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
 import { usersApi } from "./api/users.ts";
@@ -99,11 +103,13 @@ function apiOf(door: Door): Api {
   const { user, tenant, roles } = door.actor;
   return {
     me: async () => ({ user, tenant, roles: [...roles] }),
-    graphs: graphsApi(door),
+    ...catalogApi(door),
+    graphs: { ...graphsApi(door), ...designApi(door) },
     drafts: draftsApi(door),
     models: modelsApi(door),
-    runs: { ...runsApi(door), ...repairApi(door) },
+    runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
+    inbox: inboxApi(door),
     delegations: delegationsApi(door),
     profiles: profilesApi(door),
     memory: memoryApi(door),

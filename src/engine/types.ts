@@ -1,4 +1,5 @@
 import type { Api } from "../../schemas/api.ts";
+import type { Example } from "../../schemas/catalog.ts";
 import type { EvaluatorFunction } from "../../schemas/evaluator.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Principal } from "../../schemas/principal.ts";
@@ -30,6 +31,7 @@ export interface EngineParts {
   store: Store;
   tools: Tool[];
   models: Model[];
+  examples(): Promise<Example[]>;
   webhooks: ReadonlyMap<string, Webhook>;
   schedules: ReadonlyMap<string, Schedule>;
   channels: ReadonlyMap<string, Channel>;

@@ -35,8 +35,10 @@ const OPEN: Record<string, number> = {
 /** A tenant with one of everything, and a request that succeeds for each operation, in an order that works. */
 async function populated() {
   let calls = 0;
+  const model = await startModelServer();
+  model.reply("Hello");
   const server = await serveEngine({
-    models: { "north-model": { ...(await startModelServer()).model, tenants: ["default"] } },
+    models: { "north-model": { ...model.model, tenants: ["default"] } },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -48,6 +50,9 @@ async function populated() {
   const [second, third, claimed] = [await pausedRun(), await pausedRun(), await pausedRun()].map((it) => it.request);
   await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
   const waiting = await setup.runs.start({ graph: "north-wait" });
+  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { model: "north-model", prompt: "Hello" })));
+  const asked = await setup.runs.start({ graph: "north-ask" }, { wait: 30 });
+  const prompt = (await setup.runs.events(asked.id)).items.find(({ event }) => event === "llm_called");
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
   const { keyId } = await signUp("north-user", []);
   await (await signUp("north-manager", ["manager"])).api.approvals.claim(claimed.id);
@@ -76,6 +81,12 @@ async function populated() {
     "graphs.getVersion": { roles: GRAPH_READERS, id: "gated" },
     "graphs.validate": { roles: "admin designer", body: GATED },
     "graphs.publish": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.analyze": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.compare": { roles: "admin designer auditor", body: { graph: GATED, version: 1 } },
+    "graphs.archive": { roles: "admin designer", id: "north-wait" },
+    "graphs.unarchive": { roles: "admin designer", id: "north-wait" },
+    catalog: { roles: "admin designer operator auditor" },
+    "examples.list": { roles: "admin designer" },
     "drafts.list": { roles: "admin designer auditor" },
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
@@ -84,6 +95,10 @@ async function populated() {
     "models.discover": { roles: "admin designer", id: "north-model" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
+    "inbox.list": { roles: "anyone" },
+    "inbox.changes": { roles: "anyone" },
+    "approvals.review": { roles: RUN_READERS, id: request.id },
+    "approvals.preview": { roles: "manager", id: request.id, body: { digest: request.digest, edits: { amount: 200 } } },
     "approvals.claim": { roles: "manager", id: request.id },
     "approvals.release": { roles: "admin operator", id: claimed.id },
     "approvals.reassign": { roles: "admin operator", id: third.id, body: { users: ["north-manager"] } },
@@ -99,6 +114,9 @@ async function populated() {
     "runs.list": { roles: "anyone" },
     "runs.get": { roles: RUN_READERS, id: run.id },
     "runs.snapshot": { roles: RUN_READERS, id: run.id },
+    "runs.graph": { roles: RUN_READERS, id: run.id },
+    "runs.steps": { roles: RUN_READERS, id: run.id },
+    "runs.prompt": { roles: "admin operator auditor", id: asked.id },
     "runs.events": { roles: RUN_READERS, id: run.id },
     "runs.retry": { roles: "admin operator", id: failed.run.id, body: {} },
     "runs.signal": { roles: "admin operator", id: waiting.id, body: { from: "test" } },
@@ -167,7 +185,8 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, baseline: id, n: "1", name: "go", namespace: "north-notes", key: id || "k" })[name],
+        (_, name) =>
+          ({ id, baseline: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -209,7 +228,7 @@ test("the OpenAPI document lists every route that is served", async () => {
     method === "ALL" ? [] : `${method} ${path.replace(/:(\w+)/g, "{$1}")}`,
   );
   const described = operations.map(({ method, pattern }) => `${method} ${pattern}`);
-  expect(served.sort()).toEqual([...described, "GET /", "GET /openapi.json"].sort());
+  expect(served.sort()).toEqual([...described, "GET /", "GET /console/{file}", "GET /openapi.json"].sort());
 });
 
 test("the OpenAPI document is valid, and every route answers as it says", async () => {
@@ -278,7 +297,7 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
   // These make a thing of that name in the caller's own tenant.
   const ownCopy = /^(profiles\.save|datasets\.save|memory\.put|runs\.try)$/;
 
