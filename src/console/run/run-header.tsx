@@ -1,6 +1,7 @@
 import { Ban, ChevronRight } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { Run } from "../../../schemas/run.ts";
+import { EvaluationActions } from "../evaluation/run-actions.tsx";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
 import { holds, useMe } from "../state/session.ts";
@@ -64,6 +65,7 @@ export function RunHeader({
 function RunActions({ run, onChange }: { run: Run; onChange(): void }): ReactNode {
   return (
     <div className="row">
+      <EvaluationActions run={run} />
       <Cancel run={run} onChange={onChange} />
     </div>
   );

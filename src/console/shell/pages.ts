@@ -1,4 +1,4 @@
-import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck, Workflow } from "lucide-react";
+import { Activity, FlaskConical, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck, Workflow } from "lucide-react";
 import { type ComponentType, lazy } from "react";
 import { holds, type Me } from "../state/session.ts";
 
@@ -29,6 +29,13 @@ export const SECTIONS: Section[] = [
     icon: Workflow,
     isFor: (me) => holds(me, "designer"),
     Page: lazy(() => import("../designer/designer-section.tsx")),
+  },
+  {
+    path: "evaluation",
+    label: "Evaluation",
+    icon: FlaskConical,
+    isFor: (me) => holds(me, "designer", "auditor"),
+    Page: lazy(() => import("../evaluation/evaluation-section.tsx")),
   },
   {
     path: "delegations",

@@ -3,6 +3,7 @@ import type { Comparison } from "../../../../schemas/design.ts";
 import { CountersignError } from "../../../../schemas/errors.ts";
 import type { Graph } from "../../../../schemas/graph.ts";
 import { canonicalJson, type JsonObject } from "../../../../schemas/json.ts";
+import { Backtest } from "../../evaluation/backtest.tsx";
 import { api } from "../../state/api.ts";
 import { announce } from "../../state/toasts.ts";
 import { useAction } from "../../state/use-action.ts";
@@ -66,6 +67,7 @@ export function PublishDialog({ graph, onPublished, onClose }: PublishProps): Re
                     : `Compared with version ${found.version}. New runs follow the new version, and those under way keep their own.`}
                 </p>
                 <Difference comparison={found} />
+                {found.version !== null && <Backtest graph={graph} />}
                 {found.weakenings.length > 0 && (
                   <label className="row">
                     <input
