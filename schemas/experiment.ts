@@ -90,13 +90,16 @@ const shiftSchema = z.object({
 });
 export type Shift = z.infer<typeof shiftSchema>;
 
+/** Of the first repetition. */
+const sideSchema = caseResultSchema.pick({ status: true, outcome: true, output: true });
+
 export const experimentComparisonSchema = z.object({
   experiment: experimentSchema,
   baseline: experimentSchema,
   /** Over the examples that both have. */
   scores: z.array(shiftSchema),
   examples: z.array(
-    z.object({ exampleId: z.string(), baselineOutput: jsonValue, output: jsonValue, scores: z.array(shiftSchema) }),
+    z.object({ exampleId: z.string(), before: sideSchema, after: sideSchema, scores: z.array(shiftSchema) }),
   ),
   /** How many examples have a score that regressed. */
   regressions: z.number().int(),

@@ -90,17 +90,19 @@ export function Comparison({ experiment, baselineId }: { experiment: Experiment;
             {examples
               .toSorted((a, b) => rank(b) - rank(a))
               .slice(from, from + ROWS_PER_PAGE)
-              .map(({ exampleId, baselineOutput, output, scores }) => (
+              .map(({ exampleId, before, after, scores }) => (
                 <tr key={exampleId}>
                   <td>
                     <Text>{exampleId}</Text>
                   </td>
-                  <td className="value-cell">
-                    <Value value={baselineOutput} />
-                  </td>
-                  <td className="value-cell">
-                    <Value value={output} />
-                  </td>
+                  {Object.entries({ before, after }).map(([side, { status, outcome, output }]) => (
+                    <td key={side} className="value-cell">
+                      <p>
+                        <strong>{outcome ?? status ?? "Could not be run"}</strong>
+                      </p>
+                      {output !== null && <Value value={output} />}
+                    </td>
+                  ))}
                   <td>
                     <div className="row">
                       {scores.map((shift) => (

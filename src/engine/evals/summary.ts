@@ -34,8 +34,7 @@ export function compareResults(
   const shared = [...mine.keys()].filter((id) => theirs.has(id));
   const examples = shared.map((exampleId) => {
     const [after = [], before = []] = [mine.get(exampleId), theirs.get(exampleId)];
-    const outputs = { output: after[0]?.output ?? null, baselineOutput: before[0]?.output ?? null };
-    return { exampleId, ...outputs, scores: shiftsOf(after, before) };
+    return { exampleId, before: sideOf(before), after: sideOf(after), scores: shiftsOf(after, before) };
   });
   return {
     scores: shiftsOf(
@@ -45,6 +44,11 @@ export function compareResults(
     examples,
     regressions: examples.filter(({ scores }) => scores.some(({ change }) => change === "regressed")).length,
   };
+}
+
+function sideOf([first]: CaseResult[]): Pick<CaseResult, "status" | "outcome" | "output"> {
+  const { status = null, outcome = null, output = null } = first ?? {};
+  return { status, outcome, output };
 }
 
 function shiftsOf(after: CaseResult[], before: CaseResult[]): Shift[] {
