@@ -13,7 +13,7 @@ import type { FailedNotification } from "./notification.ts";
 import type { Page, PageQuery } from "./page.ts";
 import type { ApiKey, CreateKey, CreateUser, KeyQuery, NewApiKey, UpdateUser, User } from "./principal.ts";
 import type { Profile, SaveProfile } from "./profile.ts";
-import type { CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
+import type { Comparison, CorrectRun, ForkRun, MigratedRuns, MigrateRun, MigrateRuns, TryGraph } from "./repair.ts";
 import type { ModelPrompt, RunStep, StepQuery } from "./replay.ts";
 import type { ContinueRun, RetryRun, Run, RunQuery, RunSummary, StartRun, TraceEvent } from "./run.ts";
 import type { CreateLoginLink, LoginLink, SignedOut } from "./session.ts";
@@ -41,6 +41,8 @@ export interface WatchOptions {
 export interface RepairApi {
   /** A new run from a step of this one. It inherits no approval, and whoever forks counts as a requester. */
   fork(id: string, fork: ForkRun, options?: WaitOptions): Promise<Run>;
+  /** For whoever may read both. */
+  compare(id: string, otherId: string): Promise<Comparison>;
   /** Changes the state of a paused or failed run. Whoever does counts as a requester. */
   correct(id: string, correction: CorrectRun): Promise<Run>;
   /** With `dryRun`, gives the run as it would be and changes nothing. */
@@ -97,6 +99,8 @@ export interface Api extends EvaluationApi {
     snapshot(id: string, query?: StepQuery): Promise<JsonObject>;
     /** The version that the run follows, or followed at a step. Whoever may read the run may read this. */
     graph(id: string, query?: StepQuery): Promise<GraphVersion>;
+    /** The XState config that that version compiles to. */
+    machine(id: string, query?: StepQuery): Promise<JsonObject>;
     /** Oldest first. The cursor is the number of the last step already seen. */
     steps(id: string, query?: PageQuery): Promise<Page<RunStep>>;
     /** All that a model was sent, by the `seq` of the call's `llm_called` event. */

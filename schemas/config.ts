@@ -8,6 +8,7 @@ import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./d
 import { durationSchema, timeoutSchema } from "./duration.ts";
 import type { EvaluatorFunction } from "./evaluator.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
+import { inspectConfigSchema } from "./inspect.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
@@ -239,6 +240,7 @@ export const configSchema = z.strictObject({
   ).default({}),
   limits: limitsSchema.prefault({}),
   publicUrl: publicUrlSchema.optional(),
+  inspect: inspectConfigSchema.prefault({}),
   oidc: oidcConfigSchema.optional(),
   sessionLifetime: sessionLifetimeSchema.default("12h"),
   /** With a list, the first seals new history and the others still verify old history. */

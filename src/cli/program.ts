@@ -91,6 +91,12 @@ function addRunCommands(program: Command): void {
     .option("--pause-after <node>", "stop after this node until `runs continue`; repeatable", collect)
     .action(lazy(load, "start"));
 
+  withConnection(program.command("inspect <run>"))
+    .description("open a run in the Stately inspector; with --json, print what that would be sent")
+    .option("--state", "also send the run's values, prompts and people")
+    .option("--inspector <url>", "the inspector's page, if not the config's or Stately's", text)
+    .action(lazy(() => import("./commands/inspect.ts"), "inspect"));
+
   const runs = program.command("runs").description("list, show and steer runs");
   withPaging(withConnection(runs.command("list", { isDefault: true })))
     .description("list runs, newest first")
@@ -120,6 +126,36 @@ function addRunCommands(program: Command): void {
     .description("let a run go on from a breakpoint")
     .option("--node <id>", "only from the breakpoint on this node", text)
     .action(lazy(load, "continueRun"));
+  addRepairCommands(runs);
+}
+
+function addRepairCommands(runs: Command): void {
+  const load = (): Promise<typeof import("./commands/repair.ts")> => import("./commands/repair.ts");
+  withConnection(runs.command("state <run>"))
+    .description("print a run's state")
+    .option("--step <n>", "as this step left it", wholeNumber)
+    .action(lazy(load, "state"));
+  withWait(withConnection(runs.command("fork <run>")))
+    .description("start a new run from a step of this one")
+    .requiredOption("--step <n>", "begin after this step; 0 begins again from the input", wholeNumber)
+    .option("--state <json>", "fields to replace: JSON, @FILE, or @- for standard input")
+    .action(lazy(load, "fork"));
+  withConnection(runs.command("compare <run> <other>"))
+    .description("show where two runs part, and the fields that differ")
+    .action(lazy(load, "compare"));
+  withConnection(runs.command("correct <run>"))
+    .description("change the state of a paused or failed run")
+    .requiredOption("--state <json>", "fields to replace: JSON, @FILE, or @- for standard input")
+    .option("--comment <text>", "recorded with the change")
+    .action(lazy(load, "correct"));
+  withConnection(runs.command("migrate [run...]"))
+    .description("move waiting runs to another version")
+    .requiredOption("--to <version>", "the version", wholeNumber)
+    .option("--graph <id>", "every waiting run of this graph", text)
+    .option("--from <version>", "with --graph, only those on this version", wholeNumber)
+    .option("--map <old=new>", "a node that was renamed; repeatable", collect)
+    .option("--dry-run", "only say what would happen")
+    .action(lazy(load, "migrate"));
 }
 
 function addApprovalCommands(program: Command): void {

@@ -36,7 +36,7 @@ export class Replay {
   readonly #calls = new Map<RecordedCall, SentCall>();
   readonly #requests = new Map<unknown, string>();
   readonly #matched = new Set<string>();
-  readonly #unused: Cue[] = [];
+  readonly #unheard: Cue[] = [];
   #noted = 0;
 
   constructor(sandbox: Sandbox, recording: Recording, actor: Actor) {
@@ -54,7 +54,7 @@ export class Replay {
       if (cue.kind !== "moment") while (await sandbox.wake(cue.at - TIMER_LAG_MS)) await this.#settle();
       sandbox.moveTo(cue.at);
       if (cue.kind === "retry") await this.#retry(cue.resolved);
-      else if (cue.kind !== "moment") this.#unused.push(cue);
+      else if (cue.kind !== "moment") this.#unheard.push(cue);
       await this.#settle();
     }
     while (!sandbox.isOver) {
@@ -70,7 +70,7 @@ export class Replay {
 
   async #settle(): Promise<void> {
     do this.#match();
-    while ((await this.#useCue()) || (await this.#sandbox.wake()));
+    while ((await this.#followCue()) || (await this.#sandbox.wake()));
   }
 
   #match(): void {
@@ -104,11 +104,11 @@ export class Replay {
     this.#requests.set(recorded.id, id);
   }
 
-  async #useCue(): Promise<boolean> {
-    for (const [index, cue] of this.#unused.entries()) {
+  async #followCue(): Promise<boolean> {
+    for (const [index, cue] of this.#unheard.entries()) {
       const effect = this.#effectOf(cue);
       if (!effect) continue;
-      this.#unused.splice(index, 1);
+      this.#unheard.splice(index, 1);
       await effect();
       return true;
     }

@@ -56,8 +56,11 @@ export class Sandbox {
       for (const { request } of change.requests ?? []) this.requests.set(request.id, request);
       return outcome;
     };
+    // Each part is named, so that no way out of the process that the engine gains later is passed on unseen.
+    const { models, limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore } = parts;
     const core = createCore({
-      ...parts,
+      ...{ models, limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore },
+      ...{ webhooks: new Map(), schedules: new Map(), publicUrl: undefined, inspectorUrl: null, drainTimeoutMs: 0 },
       store: { ...store, commit },
       tools: parts.tools.map(disarmed),
       channels: new Map(),

@@ -3,6 +3,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { admits, admitsOnly, describeStage, type Person } from "../../nodes/stage.ts";
 import { type Actor, holds } from "../actor.ts";
 import {
+  checkCountable,
   checkFirstVote,
   checkNotRequester,
   checkUnclaimed,
@@ -21,9 +22,11 @@ export function claim(run: WorkingRun, requestId: string, by: Voter & Actor): vo
   const [token, open] = pendingRequest(run, requestId);
   const { request } = open;
   const vote = voteOf(request, by);
-  checkNotRequester(run, open, vote);
+  checkNotRequester(run, open, vote, by);
   checkUnclaimed(request, vote);
   checkFirstVote(request, vote);
+  // Someone who cannot approve must not keep out those who can.
+  checkCountable(run, open, vote, by);
   if (request.claimedBy === by.user) return;
   run.trace.push({
     event: "approval_claimed",
@@ -138,14 +141,13 @@ export function lapse(run: WorkingRun, requestId: string, user: string, roles: s
   const decisions = request.decisions.map((decision) =>
     lapsed.includes(decision) ? { ...decision, voided: true } : decision,
   );
-  const changed = { ...open, request: { ...request, decisions, claimedBy } };
   run.trace.push({
     event: lapsed.length > 0 ? "decision_lapsed" : "approval_released",
     nodeId: request.nodeId,
     requestId,
     user,
   });
-  const waiting = vacancies(changed.request).findIndex((seats) => seats > 0);
-  if (waiting === request.stage) saveRequest(run, token, changed);
-  else startStage(run, token, changed, waiting);
+  const waiting = vacancies({ ...request, decisions }).findIndex((seats) => seats > 0);
+  if (waiting === request.stage) saveRequest(run, token, { ...open, request: { ...request, decisions, claimedBy } });
+  else startStage(run, token, { ...open, request: { ...request, decisions } }, waiting);
 }
