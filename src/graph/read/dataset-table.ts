@@ -85,6 +85,13 @@ export async function parseExampleTable(
       const refuseCell: Refuse = (reason) => refuse(`${column.heading} is "${excerpt(cell)}", ${reason}`);
       value = withValue(value, column.path, readCell(cell, column.type, delimiter, refuseCell));
     }
+    // Such as a row of totals.
+    const given = isObject(value.input) ? value.input : {};
+    const lacking = graph?.stateSchema?.find(
+      (field) => field.required && (own(given, field.name) ?? field.default) === undefined,
+    );
+    if (lacking && value.node === undefined)
+      refuse(`it has no ${lacking.name}, which the graph requires. Fill it in, or remove the line.`);
     return { line: row.line, value };
   });
 }

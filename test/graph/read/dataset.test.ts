@@ -37,6 +37,7 @@ test.each([
   [CSV.replace("amount", "orderid"), /line 1: two columns/],
   [`${CSV}A,"1,5",,`, /line 5: amount is "1,5"/],
   ["orderId;amount\nA;1.234", /line 2: .*thousands/],
+  [`${CSV},15.5,,`, /line 5: it has no orderId/],
   [`${CSV}A,1`, /line 5: it has 2 cells/],
   [`${CSV}A,1,,,x`, /line 5: "x" is under no heading/],
   [`${CSV}"A,1,,`, /line 5: a quote/],
