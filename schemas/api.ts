@@ -1,7 +1,7 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
 import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
-import type { Analysis, CompareGraph, Comparison } from "./design.ts";
+import type { Analysis, CompareGraph, Comparison as GraphComparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { EvaluationApi } from "./evaluation-api.ts";
 import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
@@ -56,7 +56,7 @@ export interface DesignApi {
   /** Validates, and adds what an editor shows: each node's outcomes, the variables, and the gates before each sensitive call. */
   analyze(graph: unknown): Promise<Analysis>;
   /** What publishing a valid graph would change, and the gates that it would remove or weaken. */
-  compare(comparison: CompareGraph): Promise<Comparison>;
+  compare(comparison: CompareGraph): Promise<GraphComparison>;
   /** It leaves the list and takes no new runs. Its versions, its runs and the graphs that pin it are as they were. */
   archive(id: string): Promise<void>;
   unarchive(id: string): Promise<void>;
