@@ -1,7 +1,7 @@
 import type { ApprovalQuery, ApprovalRequest, Decide, DecidedMany, DecideMany, Reassign } from "./approval.ts";
 import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
-import type { Analysis, CompareGraph, Comparison as GraphComparison } from "./design.ts";
+import type { Analysis, CompareGraph, GraphComparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { EvaluationApi } from "./evaluation-api.ts";
 import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
