@@ -139,6 +139,23 @@ async function scenario(door: "library" | "client") {
   await refused(admin.notifications.retry("nope"));
   await refused(admin.notifications.dismiss("nope"));
 
+  await keep(admin.feedback.give(run.id, { score: 0.5, comment: "So-so" }));
+  await keep(admin.feedback.get(run.id));
+  await keep(admin.datasets.save("set", { graph: "gated", examples: [{ input: START.input }] }));
+  await keep(admin.datasets.addRuns("set", { runs: [run.id] }));
+  await keep(admin.datasets.get("set", { version: 1 }));
+  await keep(admin.datasets.examples("set", { limit: 1 }));
+  await keep(admin.datasets.list());
+  const experiment = await keep(admin.experiments.start({ dataset: "set" }, { wait: 60 }));
+  await keep(admin.experiments.get(experiment.id));
+  await keep(admin.experiments.list({ dataset: "set" }));
+  await keep(admin.experiments.results(experiment.id));
+  await keep(admin.experiments.compare(experiment.id, experiment.id));
+  await keep(admin.experiments.delete(experiment.id));
+  await keep(admin.datasets.delete("set"));
+  await refused(admin.experiments.start({ dataset: "set" }));
+  await keep(admin.backtests.run({ graph: GATED, version: 1 }));
+
   const user = "Zoë / R&D 100%2F?#";
   await keep(admin.users.create({ id: user, roles: ["Auditor"] }));
   await keep(admin.users.update(user, { email: "z@example.com", manager: "M1", identity: null }));
@@ -157,8 +174,9 @@ async function scenario(door: "library" | "client") {
   const uncalled = methods.filter((method) => !scenario.toString().includes(`.${method}(`));
   expect(uncalled, "Each method needs a call here").toEqual([]);
 
+  const untimed = (key: string, value: unknown) => (key === "durationMs" ? undefined : value);
   const random = new Map<string, number>();
-  return JSON.stringify(results, null, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
+  return JSON.stringify(results, untimed, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
     random.set(text, random.get(text) ?? random.size);
     return `#${random.get(text)}`;
   });
