@@ -3,6 +3,7 @@ import type { CatalogListing, Example } from "./catalog.ts";
 import type { Delegate, Delegation } from "./delegation.ts";
 import type { Analysis, CompareGraph, GraphComparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
+import type { EvaluationApi } from "./evaluation-api.ts";
 import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
@@ -65,7 +66,7 @@ export interface DesignApi {
 }
 
 /** What one principal can do. `engine.as(principal)` and `createClient(...)` both give this. */
-export interface Api {
+export interface Api extends EvaluationApi {
   me(): Promise<{ user: string; tenant: string; roles: string[] }>;
   /** What this tenant's graphs can be made of. */
   catalog(): Promise<CatalogListing>;

@@ -1,4 +1,5 @@
 import { catalogFor, type TenantCatalog } from "./catalog.ts";
+import { Lab } from "./evals/lab.ts";
 import { createIdSource } from "./ids.ts";
 import { Lru } from "./lru.ts";
 import { Courier } from "./notices/courier.ts";
@@ -19,6 +20,7 @@ export interface Core
   programs: Programs;
   documents: Documents;
   hub: Hub;
+  lab: Lab;
   courier: Courier;
   linkTokens: LinkTokens;
   /** What the config gives. */
@@ -63,6 +65,7 @@ export function createCore(parts: EngineParts): Core {
     programs,
     documents: new Documents(store),
     hub: new Hub(),
+    lab: new Lab(parts),
     newId: createIdSource(),
   };
 }

@@ -7,6 +7,7 @@ import { delegationsApi } from "./api/delegations.ts";
 import { designApi } from "./api/design.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
+import { evaluationApi } from "./api/evaluation.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
@@ -88,6 +89,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       closing ??= (async () => {
         await Promise.all([
           scheduler.stop(),
+          core.lab.close(),
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);
@@ -122,5 +124,6 @@ function apiOf(door: Door): Api {
     notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
+    ...evaluationApi(door),
   };
 }

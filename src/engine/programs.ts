@@ -17,6 +17,8 @@ import type { Program } from "./step/working-run.ts";
 
 type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & { plan?: Plan };
 
+type Source = Pick<Store, "getVersion" | "getItem">;
+
 interface Catalogs {
   catalogOf(tenant: string): TenantCatalog;
   currentCatalogOf(tenant: string): Promise<TenantCatalog>;
@@ -26,14 +28,14 @@ const CACHED_NODES = 20_000;
 
 /** Published versions, compiled on first use. A version never changes, and neither does a process's config. */
 export class Programs {
-  readonly #store: Store;
+  readonly #store: Source;
   readonly #limits: Limits;
   readonly #catalogs: Catalogs;
   readonly #programs = new Lru<Program>(CACHED_NODES);
   readonly #plans = new Lru<Plan>(CACHED_NODES);
   readonly #validations = new Lru<Validation>(CACHED_NODES);
 
-  constructor(store: Store, limits: Limits, catalogs: Catalogs) {
+  constructor(store: Source, limits: Limits, catalogs: Catalogs) {
     this.#store = store;
     this.#limits = limits;
     this.#catalogs = catalogs;

@@ -71,6 +71,10 @@ async function populated() {
   const mended = (await pausedRun()).run;
   await setup.graphs.publish({ ...GATED, label: "Second" });
 
+  const examples = [{ input: START.input }];
+  await setup.datasets.save("go", { graph: "gated", examples });
+  const experiment = await setup.experiments.start({ dataset: "go" }, { wait: 60 });
+
   const rows: Record<string, Row> = {
     me: { roles: "anyone" },
     "graphs.list": { roles: GRAPH_READERS },
@@ -140,6 +144,21 @@ async function populated() {
     "profiles.get": { roles: "admin designer auditor" },
     "profiles.delete": { roles: "admin designer" },
     "profiles.save": { roles: "admin designer", body: { role: "writer" } },
+    "experiments.list": { roles: "admin designer auditor" },
+    "experiments.get": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.results": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.compare": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.delete": { roles: "admin designer", id: experiment.id },
+    "experiments.start": { roles: "admin designer", body: { dataset: "go" } },
+    "datasets.list": { roles: "admin designer auditor" },
+    "datasets.get": { roles: "admin designer auditor" },
+    "datasets.examples": { roles: "admin designer auditor" },
+    "datasets.addRuns": { roles: "admin designer", body: { graph: "gated" } },
+    "datasets.delete": { roles: "admin designer" },
+    "datasets.save": { roles: "admin designer", body: { examples } },
+    "feedback.give": { roles: RUN_READERS, id: run.id, body: { score: 1 } },
+    "feedback.get": { roles: RUN_READERS, id: run.id },
+    "backtests.run": { roles: "admin designer", body: { graph: GATED } },
     "memory.list": { roles: "admin operator auditor" },
     "memory.get": { roles: "admin operator auditor" },
     "memory.delete": { roles: "admin operator" },
@@ -180,7 +199,16 @@ async function populated() {
       path: pattern.replace(
         /\{(\w+)\}/g,
         (_, name) =>
-          ({ id, other: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
+          ({
+            id,
+            baseline: id,
+            other: id,
+            n: "1",
+            seq: prompt.seq,
+            name: "go",
+            namespace: "north-notes",
+            key: id || "k",
+          })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -294,7 +322,7 @@ test("no route shows or changes another tenant's things", async () => {
   const ownBusiness =
     /^(me|catalog)$|\.(list|changes|analyze|validate|publish|signOut)$|^users\.create$|^workspace\.import$/;
   // These make a thing of that name in the caller's own tenant.
-  const ownCopy = /^(profiles\.save|providers\.save|workspace\.export|memory\.put|runs\.try)$/;
+  const ownCopy = /^(profiles\.save|datasets\.save|providers\.save|workspace\.export|memory\.put|runs\.try)$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -2,6 +2,7 @@ import { Ban, ChevronRight } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { Graph } from "../../../schemas/graph.ts";
 import type { Run } from "../../../schemas/run.ts";
+import { EvaluationActions } from "../evaluation/run-actions.tsx";
 import { RepairActions } from "../repair/repair-actions.tsx";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
@@ -69,6 +70,7 @@ export function RunHeader({
 function RunActions({ run, graph, onChange }: { run: Run; graph: Graph; onChange(): void }): ReactNode {
   return (
     <div className="row">
+      <EvaluationActions run={run} />
       <RepairActions run={run} graph={graph} onChange={onChange} />
       <OpenInspector runId={run.id} />
       <Cancel run={run} onChange={onChange} />

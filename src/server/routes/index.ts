@@ -4,6 +4,7 @@ import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
 import { designRoutes } from "./design.ts";
 import { draftRoutes } from "./drafts.ts";
+import { evaluationRoutes } from "./evaluation.ts";
 import { graphRoutes } from "./graphs.ts";
 import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
@@ -35,4 +36,5 @@ export const ROUTES: Route[] = [
   ...notificationRoutes,
   ...userRoutes,
   ...keyRoutes,
+  ...evaluationRoutes,
 ];
