@@ -2,7 +2,7 @@ import { requestStatusSchema } from "../../../schemas/approval.ts";
 import type { RequestRecord } from "../../engine/ports/records.ts";
 import type { RequestFilter } from "../../engine/ports/store.ts";
 import type { Connection } from "./connection.ts";
-import { encodeKey, encodeKeys } from "./encoding.ts";
+import { encodeKey, encodeKeys } from "../encoding.ts";
 import { type Range, readPage } from "./page.ts";
 
 const INDEXED_AS = "SELECT status, lineage, audience FROM requests WHERE tenant = ? AND id = ?";
