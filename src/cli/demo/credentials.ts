@@ -2,8 +2,10 @@ import { randomBytes } from "node:crypto";
 import { readFile, writeFile } from "node:fs/promises";
 import { z } from "zod";
 import { CountersignError } from "../../../schemas/errors.ts";
-import { createEngine } from "../../create-engine.ts";
+import { authenticate } from "../../engine/api/keys.ts";
+import { createSealer } from "../../engine/audit/seal.ts";
 import type { Engine } from "../../engine/types.ts";
+import { openLibsqlStore } from "../../store/libsql/open.ts";
 import { issueKey } from "../issue-key.ts";
 
 const keysSchema = z.object({ requester: z.string(), manager: z.string(), admin: z.string() });
@@ -31,12 +33,13 @@ export function saveCredentials(database: string, credentials: Credentials): Pro
 
 /** The saved file alone proves nothing: a real database may since have taken the demo's place. */
 export async function ownsDatabase({ keys }: Credentials, db: string): Promise<boolean> {
-  // With a key of its own, this engine leaves no key file behind. It seals nothing.
-  const engine = await createEngine({ db, worker: "none", auditKey: randomBytes(32).toString("hex") });
+  // The store alone, since an engine would make an audit key, or refuse one that is not the database's.
+  const store = await openLibsqlStore({ url: db, seal: createSealer(randomBytes(32).toString("hex")) });
+  const judge = { authenticate: (key: string) => authenticate({ store }, key) };
   try {
-    return (await Promise.all(Object.values(keys).map((key) => works(engine, key)))).includes(true);
+    return (await Promise.all(Object.values(keys).map((key) => works(judge, key)))).includes(true);
   } finally {
-    await engine.close();
+    await store.close();
   }
 }
 
@@ -51,7 +54,7 @@ export async function renewKeys(engine: Engine, keys: Credentials["keys"]): Prom
   return renewed;
 }
 
-async function works(engine: Engine, key: string): Promise<boolean> {
+async function works(engine: Pick<Engine, "authenticate">, key: string): Promise<boolean> {
   try {
     await engine.authenticate(key);
     return true;
