@@ -4,9 +4,11 @@ import { approvalRoutes } from "./approvals.ts";
 import { delegationRoutes } from "./delegations.ts";
 import { draftRoutes } from "./drafts.ts";
 import { graphRoutes } from "./graphs.ts";
+import { inboxRoutes } from "./inbox.ts";
 import { keyRoutes } from "./keys.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { repairRoutes } from "./repair.ts";
+import { replayRoutes } from "./replay.ts";
 import { runRoutes } from "./runs.ts";
 import { sessionRoutes } from "./sessions.ts";
 import { userRoutes } from "./users.ts";
@@ -16,7 +18,9 @@ export const ROUTES: Route[] = [
   ...graphRoutes,
   ...draftRoutes,
   ...runRoutes,
+  ...replayRoutes,
   ...approvalRoutes,
+  ...inboxRoutes,
   ...repairRoutes,
   ...delegationRoutes,
   ...profileRoutes,
