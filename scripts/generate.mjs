@@ -19,13 +19,17 @@ for (const [name, document] of Object.entries({
 })) {
   writeFileSync(join(ROOT, "schemas/generated", name), `${JSON.stringify(document, null, 2)}\n`);
 }
-const { stdout } = runBin("drizzle-kit", "drizzle-kit", ["generate"], check ? { stdio: ["ignore", "pipe", 2] } : {});
+const outputs = ["drizzle.config.ts", "drizzle.postgres.config.ts"].map((config) => {
+  const options = check ? { stdio: ["ignore", "pipe", 2] } : {};
+  return runBin("drizzle-kit", "drizzle-kit", ["generate", "--config", config], options).stdout;
+});
 
 if (check) {
   const after = digests();
   const stale = FOLDERS.filter((_, index) => before[index] !== after[index]);
   if (stale.length > 0) fail(`Out of date, and now regenerated: ${stale.join(", ")}. Review and commit the result.`);
   // drizzle-kit exits with 0 even when it has failed, or has a question about a renamed column.
-  if (!stdout.includes("No schema changes")) fail(`${stdout}\nThe migrations are not confirmed. Run npm run generate.`);
+  const doubt = outputs.find((stdout) => !stdout.includes("No schema changes"));
+  if (doubt !== undefined) fail(`${doubt}\nThe migrations are not confirmed. Run npm run generate.`);
   console.log("Generated schemas and migrations are current.");
 }

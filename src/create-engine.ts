@@ -1,7 +1,7 @@
 import { configSchema } from "../schemas/config.ts";
 import { durationMs } from "../schemas/duration.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
-import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
+import { checkAuditKeys, resolveAuditKeys, sharedAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
 import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
 import { readSecret } from "./config/secrets.ts";
@@ -15,8 +15,9 @@ import { buildModels } from "./models/build.ts";
 import { buildChannels } from "./notify/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
-import { openLibsqlStore } from "./store/libsql/open.ts";
 import { databasePath } from "./store/libsql/path.ts";
+import { openStore } from "./store/open.ts";
+import { isPostgresUrl } from "./store/postgres/url.ts";
 import { buildTools } from "./tools/build.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
 
@@ -41,8 +42,10 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
 
-  const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
-  const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });
+  const auditKeys = isPostgresUrl(config.db)
+    ? sharedAuditKeys(config)
+    : await resolveAuditKeys(config, databasePath(config.db), logger);
+  const store = await openStore(config.db, createSealer(auditKeys[0]), logger);
   await checkAuditKeys(config, auditKeys, store).catch(async (error: unknown) => {
     await store.close();
     throw error;

@@ -19,8 +19,8 @@ export async function resolveAuditKeys(
   database: string | undefined,
   logger: Logger,
 ): Promise<[string, ...string[]]> {
-  if (Object.hasOwn(config, "auditKey")) return readSecrets(config.auditKey, "config.auditKey");
-  if (process.env.COUNTERSIGN_AUDIT_KEY) return [process.env.COUNTERSIGN_AUDIT_KEY];
+  const given = givenAuditKeys(config);
+  if (given) return given;
   if (database === undefined) return [randomKey()];
 
   const file = `${database}.audit-key`;
@@ -37,6 +37,19 @@ export async function resolveAuditKeys(
   }
   if (key === "") throw configError(file, "the audit key is empty. Restore the file from a backup.");
   return [key];
+}
+
+/** For a database server. It must not hold the key of its own chain, and its clients share no folder. */
+export function sharedAuditKeys(config: Pick<ParsedConfig, "auditKey">): [string, ...string[]] {
+  const given = givenAuditKeys(config);
+  if (given) return given;
+  const fix = "Set COUNTERSIGN_AUDIT_KEY or config.auditKey, to the same secret in every process.";
+  throw configError("The audit key", `PostgreSQL needs one to be given. ${fix}`);
+}
+
+export function givenAuditKeys(config: Pick<ParsedConfig, "auditKey">): [string, ...string[]] | undefined {
+  if (Object.hasOwn(config, "auditKey")) return readSecrets(config.auditKey, "config.auditKey");
+  return process.env.COUNTERSIGN_AUDIT_KEY ? [process.env.COUNTERSIGN_AUDIT_KEY] : undefined;
 }
 
 /**

@@ -56,7 +56,7 @@ export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
 /** What the operator gives to graphs, and how the engine runs. */
 export interface Config {
-  /** `file:PATH` or `:memory:`. */
+  /** `file:PATH`, `:memory:` or `postgres://USER:PASSWORD@HOST/DATABASE`. */
   db?: string;
   tools?: Record<string, ToolConfig | TypedTool>;
   models?: Record<string, ModelConfig>;

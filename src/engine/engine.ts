@@ -20,6 +20,7 @@ import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { hearNews } from "./hear-news.ts";
 import { openLink } from "./notices/open-link.ts";
 import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
 import { createSignIn } from "./sign-in/sign-in.ts";
@@ -35,6 +36,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
   const worker = new Worker(core, parts.worker);
   const doorOf = (actor: Actor): Door => ({ ...core, actor, executor: worker.executor });
   const scheduler = new Scheduler(core, doorOf);
+  store.relay?.listen((news) => hearNews(core, worker, news));
   let closing: Promise<void> | undefined;
 
   return {

@@ -1,11 +1,11 @@
-// The driver cuts text at a NUL when it reads, and replaces a lone surrogate when it writes.
+// libSQL cuts text at a NUL and PostgreSQL refuses it. Both drivers replace a lone surrogate.
 
 /** Sorts after every encoded key. */
 export const AFTER_ALL_KEYS = "\u{10ffff}";
 
 /**
  * Text for a column that is compared. Different texts stay different, and ordinary ones stay as they are. Whole surrogate
- * pairs are escaped too, so that encoded keys sort alike in SQLite and in JavaScript.
+ * pairs are escaped too, so that encoded keys sort alike in the database and in JavaScript.
  */
 export function encodeKey(text: string): string {
   return text.replace(/[\0\\\ud800-\udfff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);

@@ -1,6 +1,6 @@
-import Database from "libsql";
 import { expect, it } from "vitest";
 import { agentGraph, calls, QUESTION, startAgent } from "../support/agent.ts";
+import { selectNumber } from "../support/database.ts";
 import { refusal } from "../support/engine.ts";
 
 const refund = (amount, id) => ["refund", { orderId: "A1", amount }, id];
@@ -67,8 +67,6 @@ it("a 100 KB system prompt is not stored again for each of fifty turns", async (
     run.status,
     (await app.admin.runs.events(run.id)).items.filter(({ event }) => event === "llm_called").length,
   ]).toEqual(["paused", 50]);
-  const database = new Database(app.file);
-  const sum = (table) => database.prepare(`select sum(length(body)) from ${table}`).raw().get()[0];
+  const sum = (table) => selectNumber(app.db, `select sum(length(body)) from ${table}`);
   expect(sum("history") + sum("checkpoints")).toBeLessThan(4 * system.length);
-  database.close();
 });

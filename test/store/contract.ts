@@ -6,6 +6,7 @@ import { effectContract } from "./contract/effects.ts";
 import { inboxContract } from "./contract/inbox.ts";
 import { listContract } from "./contract/lists.ts";
 import { recordContract } from "./contract/records.ts";
+import { upkeepContract } from "./contract/upkeep.ts";
 import { seal } from "./records.ts";
 
 /** What every store must do. `open` gives an empty one each time. */
@@ -24,5 +25,6 @@ export function storeContract(name: string, open: (seal: Sealer) => Promise<Stor
     describe("lists", listContract);
     describe("inbox", inboxContract);
     describe("effects", effectContract);
+    describe("upkeep", upkeepContract);
   });
 }

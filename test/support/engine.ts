@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { createEngine } from "../../src/index.ts";
 import { manualClock } from "./clock.ts";
+import { databaseIn } from "./database.ts";
 
 /**
  * A real engine on a new database file, with a clock that moves only when told. It is closed with the test, which
@@ -25,7 +26,7 @@ export async function startEngine(config = {}) {
   /** Another engine on the same file, as another process would be. */
   async function open(changes = {}) {
     const engine = await createEngine({
-      db: `file:${file}`,
+      ...databaseIn(folder),
       clock,
       logger,
       drainTimeout: "0ms",
@@ -43,6 +44,7 @@ export async function startEngine(config = {}) {
     return {
       engine,
       file,
+      db: databaseIn(folder).db,
       clock,
       errors,
       open,

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
+import { AUDIT_KEY, postgresFor } from "./database.ts";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -62,7 +63,9 @@ function launch(command: string, args: string[], { cwd, env, input = "" }: Optio
 }
 
 export function startCli(args: string[], options: Options) {
-  return launch(process.execPath, [BIN, ...args], options);
+  const db = options.env?.COUNTERSIGN_DB ? undefined : postgresFor(options.cwd);
+  const env = { ...(db && { COUNTERSIGN_DB: db, COUNTERSIGN_AUDIT_KEY: AUDIT_KEY }), ...options.env };
+  return launch(process.execPath, [BIN, ...args], { ...options, env });
 }
 
 /** Runs the command to its end. */

@@ -1,10 +1,10 @@
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { createClient } from "../../src/client/index.ts";
 import type { Config, ToolConfig } from "../../src/config/types.ts";
 import { createEngine } from "../../src/create-engine.ts";
 import { listen } from "../../src/server/listen.ts";
 import { manualClock } from "./clock.ts";
+import { databaseIn } from "./database.ts";
 import { scratchFolder } from "./process.ts";
 import { WEBHOOK_SECRET } from "./webhook.ts";
 
@@ -33,7 +33,7 @@ export async function serveEngine({ pay = () => ({}), ...config }: Config & { pa
   const log = (fields: object, msg: string) => void logs.push({ ...fields, msg });
   const input = { type: "object", properties: { amount: { type: "number" } }, required: ["amount"] };
   const engine = await createEngine({
-    db: join(scratchFolder(), "test.db"),
+    ...databaseIn(scratchFolder()),
     clock,
     logger: { info: log, warn: log, error: log },
     tools: { pay: { input, approval: { roles: ["manager"] }, run: pay } },

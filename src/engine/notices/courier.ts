@@ -58,6 +58,11 @@ export class Courier {
     void this.#wake();
   }
 
+  /** Another process has committed a parcel. */
+  expect(dueAt: number): void {
+    if (this.#mode === "all" && !this.#draining && dueAt <= this.#core.clock.now()) void this.#wake();
+  }
+
   /** Sends all that is due. Says whether there was anything, since a receiver may have given the runs more to do. */
   async settle(): Promise<boolean> {
     if (this.#mode === "none" || this.#draining) return false;

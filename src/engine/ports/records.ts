@@ -38,7 +38,7 @@ export interface InboxEntry {
   rank: string;
 }
 
-/** One step of a run, or one administrative change. Entries are only ever appended. */
+/** One step of a run, or one administrative change. Entries are appended, and never change except to be erased. */
 export interface HistoryEntry {
   tenant: string;
   /** Null for a change that belongs to no run; `step` and `lastSeq` are then 0. */
@@ -49,6 +49,9 @@ export interface HistoryEntry {
   /** JSON text, which must come back unchanged. */
   body: string;
 }
+
+/** The body of an entry whose run has been removed. */
+export const ERASED = "";
 
 export interface SealedEntry extends HistoryEntry {
   /** Counts all entries of the database from 1, without gaps. */
@@ -66,7 +69,8 @@ export interface Checkpoint {
   body: string;
 }
 
-export type Queue = "runs" | "notices";
+export const QUEUES = ["runs", "notices"] as const;
+export type Queue = (typeof QUEUES)[number];
 
 /** Work that is owed from `dueAt` on. A worker leases it by moving `dueAt` ahead, so a dead worker's work falls due again. */
 export interface EffectRecord {
@@ -133,4 +137,14 @@ export interface ItemKey {
 export interface Item<Value = JsonObject> extends ItemKey {
   revision: number;
   value: Value;
+}
+
+/** What is open, over all tenants. Finished runs are not counted, so that the cost does not grow with them. */
+export interface Census {
+  runs: { running: number; paused: number; failed: number };
+  unresolvedRuns: number;
+  pendingRequests: number;
+  /** When the pending request with the lowest id was made. */
+  oldestPendingAt: string | undefined;
+  dueEffects: Record<Queue, number>;
 }

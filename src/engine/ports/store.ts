@@ -2,6 +2,7 @@ import type { RequestStatus } from "../../../schemas/approval.ts";
 import type { VersionSummary } from "../../../schemas/graph.ts";
 import type { RunStatus } from "../../../schemas/run.ts";
 import type {
+  Census,
   Checkpoint,
   DraftRecord,
   EffectRecord,
@@ -19,6 +20,15 @@ import type {
   UserRecord,
   VersionRecord,
 } from "./records.ts";
+import type { Relay } from "./relay.ts";
+
+/** Removes a run with its checkpoint and these requests. Its history entries keep their seals, and are `ERASED`. */
+export interface RunRemoval {
+  tenant: string;
+  id: string;
+  step: number;
+  requestIds: string[];
+}
 
 /** Writes that happen together or not at all. The comments name the conditions that make a conflict. */
 export interface Change {
@@ -26,6 +36,8 @@ export interface Change {
   history?: HistoryEntry[];
   /** The stored `step` must be `expectedStep`; 0 means that the run must be new. */
   runs?: { record: RunRecord; expectedStep: number }[];
+  /** The stored `step` must be the one given. */
+  removeRuns?: RunRemoval[];
   checkpoints?: Checkpoint[];
   /** Inserted or replaced. */
   requests?: RequestRecord[];
@@ -144,6 +156,10 @@ export interface Store {
   lastSeal(): Promise<string | undefined>;
   /** For the audit: every tenant that has a run, a request, a version, a user or a key. */
   listTenants(): Promise<string[]>;
+
+  census(now: number): Promise<Census>;
+  /** Without one, processes find each other's commits only by polling. */
+  readonly relay?: Relay;
 
   /** Finishes the commits already asked for, then closes. */
   close(): Promise<void>;

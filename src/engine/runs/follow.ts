@@ -2,11 +2,13 @@ import { MAX_WAIT_SECONDS, type WaitOptions, type WatchOptions } from "../../../
 import type { TraceEvent } from "../../../schemas/run.ts";
 import type { Core } from "../core.ts";
 import type { RunRecord } from "../ports/records.ts";
+import type { Delta } from "../ports/relay.ts";
 import { eventsOf } from "./history.ts";
-import type { Delta } from "./hub.ts";
 
 /** Commits in this process are announced at once. Those of other processes are noticed this often, while someone waits. */
 const POLL_MS = 100;
+/** With a relay, polling only makes up for lost news. */
+const RELAYED_POLL_MS = 1000;
 const STEPS_PER_READ = 50;
 const MAX_BUFFERED_DELTAS = 10_000;
 
@@ -14,10 +16,12 @@ const MAX_BUFFERED_DELTAS = 10_000;
 class Alarm {
   readonly deltas: Delta[] = [];
   readonly #stop: () => void;
+  readonly #pollMs: number;
   #rung = false;
   #wake: (() => void) | undefined;
 
-  constructor({ hub }: Core, runId: string, signal: AbortSignal | undefined) {
+  constructor({ hub, store }: Core, runId: string, signal: AbortSignal | undefined) {
+    this.#pollMs = store.relay ? RELAYED_POLL_MS : POLL_MS;
     const ring = (): void => {
       this.#rung = true;
       this.#wake?.();
@@ -33,12 +37,12 @@ class Alarm {
     };
   }
 
-  async sleep(maxMs: number): Promise<void> {
+  async sleep(maxMs = Infinity): Promise<void> {
     if (!this.#rung) {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        timer = setTimeout(resolve, maxMs);
+        timer = setTimeout(resolve, Math.min(maxMs, this.#pollMs));
       });
       clearTimeout(timer);
     }
@@ -60,7 +64,7 @@ export async function whileRunning(
   const deadline = performance.now() + Math.min(wait, MAX_WAIT_SECONDS) * 1000;
   const alarm = new Alarm(core, first.id, signal);
   try {
-    for (let record = first; ; await alarm.sleep(Math.min(POLL_MS, deadline - performance.now()))) {
+    for (let record = first; ; await alarm.sleep(deadline - performance.now())) {
       record = (await core.store.getRun(first.tenant, first.id)) ?? record;
       if (record.status !== "running" || signal?.aborted || core.hub.closed || performance.now() >= deadline)
         return record;
@@ -91,7 +95,7 @@ export async function* watch(
 ): AsyncGenerator<TraceEvent> {
   const alarm = new Alarm(core, run.id, signal);
   try {
-    for (let seq = after, readStep = 0; !signal?.aborted && !core.hub.closed; await alarm.sleep(POLL_MS)) {
+    for (let seq = after, readStep = 0; !signal?.aborted && !core.hub.closed; await alarm.sleep()) {
       const record = (await core.store.getRun(run.tenant, run.id)) ?? run;
       const deltas = alarm.deltas.splice(0);
       const at = new Date(core.clock.now()).toISOString();

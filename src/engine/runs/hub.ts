@@ -1,8 +1,4 @@
-export interface Delta {
-  nodeId: string;
-  attempt: number;
-  delta: string;
-}
+import type { Delta } from "../ports/relay.ts";
 
 type Listener = (delta?: Delta) => void;
 
@@ -28,8 +24,12 @@ export class Hub {
     for (const listener of this.#listeners.get(runId) ?? []) listener(delta);
   }
 
+  publishAll(): void {
+    for (const runId of this.#listeners.keys()) this.publish(runId);
+  }
+
   close(): void {
     this.#closed = true;
-    for (const runId of this.#listeners.keys()) this.publish(runId);
+    this.publishAll();
   }
 }

@@ -29,7 +29,10 @@ export function perform(
     return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(core, sent, signal), core.limits) };
   }
   const model = catalog.models.get(task.model) as Model;
-  const onDelta = (delta: string): void => core.hub.publish(run.record.id, { nodeId, attempt, delta });
+  const onDelta = (delta: string): void => {
+    core.hub.publish(run.record.id, { nodeId, attempt, delta });
+    core.store.relay?.sendDelta(run.record.id, { nodeId, attempt, delta });
+  };
   return { timeoutMs: timeoutFor(model), result: askModel(core, model, sent, { signal, onDelta }) };
 }
 

@@ -68,6 +68,12 @@ export class Worker implements Dispatcher {
     }
   }
 
+  /** Another process has committed an effect. A round that is under way may have looked too early. */
+  expect(dueAt: number): void {
+    if (this.#mode !== "all") return;
+    void Promise.resolve(this.#round).then(() => this.#planRound(Math.min(dueAt - this.#core.clock.now(), POLL_MS)));
+  }
+
   async settle(): Promise<void> {
     do {
       await this.#round;

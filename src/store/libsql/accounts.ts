@@ -1,7 +1,7 @@
 import type { KeyRecord, UserRecord } from "../../engine/ports/records.ts";
 import type { Slice } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { decodeKey, encodeKey } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 const INSERT_USER = "INSERT INTO users (tenant, id, revision, record) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING";
 const UPDATE_USER = "UPDATE users SET revision = ?3, record = ?4 WHERE tenant = ?1 AND id = ?2 AND revision = ?3 - 1";

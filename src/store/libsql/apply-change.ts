@@ -7,6 +7,7 @@ import { insertVersion, removeDraft, writeDraft } from "./graphs.ts";
 import { appendHistory } from "./history.ts";
 import { putFiling } from "./inbox.ts";
 import { putItem, removeItem, reviseItem } from "./items.ts";
+import { removeRun } from "./remove-run.ts";
 import { putRequest } from "./requests.ts";
 import { insertReceipt, putCheckpoint, writeRun } from "./runs.ts";
 
@@ -28,16 +29,24 @@ export function applyChange(db: Connection, change: Change, seal: Sealer): "comm
 
 /** Each of these writes checks its own condition. Most changes have one, and then there is nothing to undo. */
 function writeConditionally(db: Connection, change: Change): boolean {
-  const { receipts = [], runs = [], versions = [], drafts = [], users = [], reviseItems = [] } = change;
+  const {
+    receipts = [],
+    runs = [],
+    versions = [],
+    drafts = [],
+    users = [],
+    reviseItems = [],
+    removeRuns = [],
+  } = change;
   const write = (): boolean =>
     receipts.every((receipt) => insertReceipt(db, receipt)) &&
     runs.every(({ record, expectedStep }) => writeRun(db, record, expectedStep)) &&
     versions.every((version) => insertVersion(db, version)) &&
     drafts.every((draft) => writeDraft(db, draft)) &&
     users.every((user) => writeUser(db, user)) &&
-    reviseItems.every((item) => reviseItem(db, item));
-  if (receipts.length + runs.length + versions.length + drafts.length + users.length + reviseItems.length <= 1)
-    return write();
+    reviseItems.every((item) => reviseItem(db, item)) &&
+    removeRuns.every((removal) => removeRun(db, removal));
+  if ([receipts, runs, versions, drafts, users, reviseItems, removeRuns].flat().length <= 1) return write();
   db.run("SAVEPOINT change");
   const written = write();
   if (!written) db.run("ROLLBACK TO change");

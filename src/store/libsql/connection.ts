@@ -1,5 +1,6 @@
 import Database from "libsql";
-import { sqliteCode, unavailable } from "./failure.ts";
+import { unavailable } from "../unavailable.ts";
+import { sqliteCode } from "./failure.ts";
 
 /** The driver has no other kinds that are safe to bind. A number binds as REAL, which an integer column converts. */
 export type Parameter = string | number | null;

@@ -1,6 +1,6 @@
 import type { EffectRecord, Queue } from "../../engine/ports/records.ts";
-import type { Connection } from "./connection.ts";
 import { decodeKey, encodeKey, encodeKeys } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 const PUT = `INSERT INTO effects (id, due_at, record, queue) VALUES (?1, ?2, ?3, ?4)
   ON CONFLICT DO UPDATE SET due_at = ?2, record = ?3, queue = ?4`;

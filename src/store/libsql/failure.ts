@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "libsql";
-import { CountersignError } from "../../../schemas/errors.ts";
+import { unavailable } from "../unavailable.ts";
 
 const MAX_PAUSE_MS = 100;
 
@@ -11,10 +11,6 @@ export function sqliteCode(error: unknown): string | undefined {
 
 export function isBusy(error: unknown): boolean {
   return ["SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_PROTOCOL"].includes(sqliteCode(error) ?? "");
-}
-
-export function unavailable(reason: string, cause?: unknown): CountersignError {
-  return new CountersignError("unavailable", `The database ${reason}`, { cause, retryAfterSeconds: 1 });
 }
 
 /** What a caller is told. A broken constraint is a fault of the caller's code, and stays as it is. */

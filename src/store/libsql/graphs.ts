@@ -1,8 +1,8 @@
 import type { VersionSummary } from "../../../schemas/graph.ts";
 import type { DraftRecord, VersionRecord } from "../../engine/ports/records.ts";
 import type { Slice } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { encodeKey } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 const INSERT_VERSION = `INSERT INTO versions (tenant, id, version, summary, record) VALUES (?, ?, ?, ?, ?)
   ON CONFLICT DO NOTHING`;

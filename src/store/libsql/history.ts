@@ -1,7 +1,7 @@
 import type { HistoryEntry, SealedEntry, Sealer } from "../../engine/ports/records.ts";
 import type { Slice } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { decodeKey, encodeKey, verbatim } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 type StepRow = [step: number, lastSeq: number, body: string];
 

@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import type { Filing, InboxEntry } from "../../engine/ports/records.ts";
 import type { InboxFilter } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { AFTER_ALL_KEYS, decodeKey, encodeKey, encodeKeys } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 /** A search reads this many rows at a time, and lets other work run in between. */
 const STRETCH = 4000;

@@ -1,7 +1,7 @@
 import type { Item, ItemKey } from "../../engine/ports/records.ts";
 import type { Slice } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { AFTER_ALL_KEYS, encodeKey } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 const KEY = "tenant = ?1 AND kind = ?2 AND id = ?3";
 const INSERT = "INSERT INTO items (tenant, kind, id, revision, record) VALUES (?1, ?2, ?3, ?4, ?5)";

@@ -1,8 +1,8 @@
 import { runStatusSchema } from "../../../schemas/run.ts";
 import type { RunRecord } from "../../engine/ports/records.ts";
 import type { RunFilter } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { AFTER_ALL_KEYS, encodeKey, encodeKeys } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 import { type Range, readPage } from "./page.ts";
 
 const range = (index: string, condition: string): string =>

@@ -1,7 +1,6 @@
-import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { type MigrationMeta, readMigrationFiles } from "drizzle-orm/migrator";
+import type { MigrationMeta } from "drizzle-orm/migrator";
 import { CountersignError } from "../../../schemas/errors.ts";
+import { knownMigrations, missingMigrations } from "../migrations.ts";
 import type { Connection } from "./connection.ts";
 import { sqliteCode } from "./failure.ts";
 
@@ -11,7 +10,7 @@ const CREATE_LOG = `CREATE TABLE IF NOT EXISTS countersign_migrations
 
 /** Brings a database up to date. One that is current costs only reads; one that is refused is left untouched. */
 export function migrate(db: Connection, path: string | undefined): void {
-  const known = readMigrationFiles({ migrationsFolder: migrationsFolder() });
+  const known = knownMigrations("sqlite");
   const isCurrent = pending(db, known, path).length === 0;
   if (path !== undefined) turnOnWal(db, path);
   if (isCurrent) return;
@@ -24,11 +23,6 @@ export function migrate(db: Connection, path: string | undefined): void {
       db.run("INSERT INTO countersign_migrations (hash, created_at) VALUES (?, ?)", hash, folderMillis);
     }
   });
-}
-
-function migrationsFolder(): string {
-  const fromSource = new URL("../../../migrations/sqlite", import.meta.url);
-  return fileURLToPath(existsSync(fromSource) ? fromSource : new URL("../../../../migrations/sqlite", import.meta.url));
 }
 
 function turnOnWal(db: Connection, path: string): void {
@@ -52,11 +46,5 @@ function pending(db: Connection, known: MigrationMeta[], path: string | undefine
     throw refusal("is the database of another program. Give Countersign a file of its own.");
   }
   const applied = db.all<[number]>("SELECT created_at FROM countersign_migrations ORDER BY created_at").flat();
-  if (applied.some((createdAt) => known.every(({ folderMillis }) => createdAt > folderMillis))) {
-    throw refusal("was written by a newer release of Countersign. Upgrade this one.");
-  }
-  if (applied.some((createdAt, i) => createdAt !== known[i]?.folderMillis)) {
-    throw refusal("was written by a build of Countersign with other tables. Use that build, or a new file.");
-  }
-  return known.slice(applied.length);
+  return missingMigrations(known, applied, refusal);
 }

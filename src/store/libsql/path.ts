@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 
-const FIX = "Use a path, file:app.db, file:///absolute/app.db or :memory:.";
+const FIX = "Use a path, file:app.db, file:///absolute/app.db, :memory: or postgres://HOST/DATABASE.";
 
 /** The absolute path of the file that a `db` setting names, or undefined for a database in memory. */
 export function databasePath(url: string): string | undefined {

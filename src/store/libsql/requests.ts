@@ -1,8 +1,8 @@
 import { requestStatusSchema } from "../../../schemas/approval.ts";
 import type { RequestRecord } from "../../engine/ports/records.ts";
 import type { RequestFilter } from "../../engine/ports/store.ts";
-import type { Connection } from "./connection.ts";
 import { encodeKey, encodeKeys } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 import { type Range, readPage } from "./page.ts";
 
 const INDEXED_AS = "SELECT status, lineage, audience FROM requests WHERE tenant = ? AND id = ?";
@@ -36,6 +36,13 @@ export function putRequest(db: Connection, record: RequestRecord): void {
   const hasMoved = lineage !== oldLineage || audience !== oldAudience;
   if (hasMoved && oldLineage && oldAudience) db.run(REMOVE_AUDIENCE, tenant, id, oldLineage, oldAudience);
   if (hasMoved || status !== oldStatus) db.run(PUT_AUDIENCE, tenant, id, status, lineage, audience);
+}
+
+export function removeRequest(db: Connection, tenantName: string, requestId: string): void {
+  const key = [encodeKey(tenantName), encodeKey(requestId)];
+  const [, lineage, audience] = db.get<[string, string, string]>(INDEXED_AS, ...key) ?? [];
+  if (lineage && audience) db.run(REMOVE_AUDIENCE, ...key, lineage, audience);
+  db.run("DELETE FROM requests WHERE tenant = ? AND id = ?", ...key);
 }
 
 export function getRequest(db: Connection, tenant: string, id: string): RequestRecord | undefined {

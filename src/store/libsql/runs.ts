@@ -1,6 +1,6 @@
 import type { Checkpoint, Receipt, RunRecord } from "../../engine/ports/records.ts";
-import type { Connection } from "./connection.ts";
 import { encodeKey, verbatim } from "../encoding.ts";
+import type { Connection } from "./connection.ts";
 
 const INSERT = `INSERT INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, key, record)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;

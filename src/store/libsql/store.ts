@@ -2,6 +2,7 @@ import type { Sealer } from "../../engine/ports/records.ts";
 import type { Store } from "../../engine/ports/store.ts";
 import { findKeyByHash, getKey, getUser, listKeys, listTenants, listUsers } from "./accounts.ts";
 import { applyChange } from "./apply-change.ts";
+import { takeCensus } from "./census.ts";
 import type { Connection } from "./connection.ts";
 import { findEffects, leaseEffects, nextDueAt, renewEffects } from "./effects.ts";
 import { retryWhileBusy } from "./failure.ts";
@@ -66,6 +67,7 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
     scanHistory: read(scanHistory),
     lastSeal: read(lastSeal),
     listTenants: read(listTenants),
+    census: read(takeCensus),
 
     async close() {
       await writes.close();

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { unavailable } from "../unavailable.ts";
 import type { Connection } from "./connection.ts";
-import { explainFailure, isBusy, pauseAfterBusy, unavailable } from "./failure.ts";
+import { explainFailure, isBusy, pauseAfterBusy } from "./failure.ts";
 
 const MAX_GROUP_SIZE = 256;
 /** A group takes no more writes once it has held the event loop this long. */

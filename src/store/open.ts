@@ -1,0 +1,12 @@
+import type { Logger } from "../engine/ports/logger.ts";
+import type { Sealer } from "../engine/ports/records.ts";
+import type { Store } from "../engine/ports/store.ts";
+import { openLibsqlStore } from "./libsql/open.ts";
+import { isPostgresUrl } from "./postgres/url.ts";
+
+/** Opens the store that a `db` setting names. PostgreSQL's packages load only for it. */
+export async function openStore(url: string, seal: Sealer, logger: Logger): Promise<Store> {
+  if (!isPostgresUrl(url)) return openLibsqlStore({ url, seal });
+  const { openPostgresStore } = await import("./postgres/open.ts");
+  return openPostgresStore({ url, seal, logger });
+}
