@@ -4,7 +4,7 @@ import { approvalRuleSchema } from "./approval.ts";
 import { isTimeZone } from "./calendar.ts";
 import { channelConfigSchema } from "./channel.ts";
 import { conditionSchema } from "./condition.ts";
-import { durationSchema, timeoutSchema } from "./duration.ts";
+import { durationSchema, retentionSchema, timeoutSchema } from "./duration.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { limitsSchema } from "./limits.ts";
@@ -202,6 +202,10 @@ export const configSchema = z.strictObject({
   clock: withMethods("now", "schedule").optional(),
   logger: withMethods("info", "warn", "error").optional(),
   worker: z.enum(["all", "own", "none"]).default("all"),
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention: retentionSchema.optional(),
+  /** Whether to make OpenTelemetry spans. */
+  tracing: z.boolean().default(false),
   drainTimeout: durationSchema.default("20s"),
 });
 export type ParsedConfig = z.output<typeof configSchema>;

@@ -51,3 +51,8 @@ export const durationSchema = z
 export const timeoutSchema = durationSchema.refine((text) => parseDuration(text) !== 0, {
   error: "expected more than zero",
 });
+
+/** The floor keeps "6m", which is six minutes, from passing for six months. */
+export const retentionSchema = durationSchema.refine((text) => (parseDuration(text) ?? DAY) >= DAY, {
+  error: 'expected at least a day, such as "90d"',
+});

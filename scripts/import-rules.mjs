@@ -8,7 +8,17 @@ const LAYERS = [
   ["src/nodes"],
   ["src/graph"],
   ["src/engine"],
-  ["src/store", "src/models", "src/oidc", "src/tools", "src/webhooks", "src/schedules", "src/notify", "src/config"],
+  [
+    "src/store",
+    "src/models",
+    "src/oidc",
+    "src/tools",
+    "src/webhooks",
+    "src/schedules",
+    "src/notify",
+    "src/telemetry",
+    "src/config",
+  ],
   ["src/create-engine.ts"],
   // Placed here so that only the layers after it can import it. It has a stricter rule of its own.
   ["src/client"],

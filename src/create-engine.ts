@@ -41,6 +41,7 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
   const provider = buildIdentityProvider(config, clock, logger);
   const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
+  const observers = config.tracing ? [(await import("./telemetry/spans.ts")).spanObserver()] : [];
 
   const auditKeys = isPostgresUrl(config.db)
     ? sharedAuditKeys(config)
@@ -63,6 +64,8 @@ export async function createEngine(given: Config & { db: string }): Promise<Engi
     limits: config.limits,
     clock,
     logger,
+    observers,
+    retentionMs: config.retention === undefined ? undefined : durationMs(config.retention),
     worker: config.worker,
     drainTimeoutMs: durationMs(config.drainTimeout),
   };

@@ -13,6 +13,10 @@ vi.mock("yaml", (original) => record("yaml")(original));
 vi.mock("jiti", (original) => record("jiti")(original));
 vi.mock("jose", (original) => record("jose")(original));
 vi.mock("openid-client", (original) => record("openid-client")(original));
+vi.mock("pg", (original) => record("pg")(original));
+vi.mock("pg-boss", (original) => record("pg-boss")(original));
+vi.mock("prom-client", (original) => record("prom-client")(original));
+vi.mock("@opentelemetry/api", (original) => record("@opentelemetry/api")(original));
 vi.mock("pino", (original) => record("pino")(original));
 
 test("heavy dependencies load on first use, not on import or at start", async () => {

@@ -23,7 +23,7 @@ export async function resolveAuditKeys(
   if (given) return given;
   if (database === undefined) return [randomKey()];
 
-  const file = `${database}.audit-key`;
+  const file = keyFileOf(database);
   const databaseExisted = existsSync(database);
   let key: string;
   try {
@@ -37,6 +37,10 @@ export async function resolveAuditKeys(
   }
   if (key === "") throw configError(file, "the audit key is empty. Restore the file from a backup.");
   return [key];
+}
+
+export function keyFileOf(database: string): string {
+  return `${database}.audit-key`;
 }
 
 /** For a database server. It must not hold the key of its own chain, and its clients share no folder. */

@@ -82,6 +82,10 @@ export interface Config {
   clock?: Clock;
   logger?: Logger;
   worker?: WorkerMode;
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention?: string;
+  /** Makes OpenTelemetry spans, through the SDK that the process has registered. */
+  tracing?: boolean;
   /** How long `close` lets calls in flight finish. */
   drainTimeout?: string;
 }

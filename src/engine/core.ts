@@ -7,12 +7,14 @@ import { Programs } from "./programs.ts";
 import { Documents } from "./runs/documents.ts";
 import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
+import { Observers } from "./upkeep/observers.ts";
 
 /** What the parts of one engine share. */
 export interface Core extends Pick<EngineParts, "store" | "clock" | "logger" | "limits" | "publicUrl" | "channels"> {
   programs: Programs;
   documents: Documents;
   hub: Hub;
+  observers: Observers;
   courier: Courier;
   linkTokens: LinkTokens;
   catalogOf(tenant: string): TenantCatalog;
@@ -46,6 +48,7 @@ export function createCore(parts: EngineParts): Core {
     programs,
     documents: new Documents(store),
     hub: new Hub(),
+    observers: new Observers(parts.observers, logger),
     newId: createIdSource(),
   };
 }

@@ -1,5 +1,7 @@
 import type { Api } from "../../schemas/api.ts";
+import { durationMs } from "../../schemas/duration.ts";
 import { CountersignError } from "../../schemas/errors.ts";
+import { parseOrRefuse } from "../../schemas/parse.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
 import { delegationsApi } from "./api/delegations.ts";
@@ -27,6 +29,9 @@ import { createSignIn } from "./sign-in/sign-in.ts";
 import { receiveEvent } from "./triggers/receive.ts";
 import { Scheduler } from "./triggers/scheduler.ts";
 import type { Engine, EngineParts } from "./types.ts";
+import { readFigures } from "./upkeep/figures.ts";
+import { prune, pruneOptionsSchema } from "./upkeep/prune.ts";
+import { Retention } from "./upkeep/retention.ts";
 import { Worker } from "./worker/worker.ts";
 
 /** Puts an engine together from its parts, and starts its worker. Schedules wait until their graphs can be there. */
@@ -37,6 +42,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
   const doorOf = (actor: Actor): Door => ({ ...core, actor, executor: worker.executor });
   const scheduler = new Scheduler(core, doorOf);
   store.relay?.listen((news) => hearNews(core, worker, news));
+  const retention = new Retention(core, parts.worker === "all" ? parts.retentionMs : undefined);
   let closing: Promise<void> | undefined;
 
   return {
@@ -73,7 +79,19 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
     exportAudit: (filter) => exportAudit(store, filter),
     openLink: (token) => openLink(core, (principal) => apiOf(doorOf(actorOf(principal))), token),
 
+    async prune(options) {
+      const { olderThan, ...rest } = parseOrRefuse(pruneOptionsSchema, options, "options");
+      return { runs: await prune(core, { olderThanMs: durationMs(olderThan), ...rest }) };
+    },
+    figures: () => readFigures(core),
+    observe: (observer) => core.observers.add(observer),
+    async checkReady() {
+      if (closing) throw new CountersignError("unavailable", "The engine is closing.");
+      await store.lastSeal();
+    },
+
     async settle() {
+      await retention.settle();
       await scheduler.settle();
       do await worker.settle();
       while (await core.courier.settle());
@@ -83,6 +101,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       closing ??= (async () => {
         await Promise.all([
           scheduler.stop(),
+          retention.stop(),
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);

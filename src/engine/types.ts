@@ -7,9 +7,11 @@ import type { Model, Tool } from "./ports/calls.ts";
 import type { Channel } from "./ports/channel.ts";
 import type { Clock } from "./ports/clock.ts";
 import type { Logger } from "./ports/logger.ts";
+import type { Observer } from "./ports/observer.ts";
 import type { Store } from "./ports/store.ts";
 import type { Delivery, Reply, Schedule, Webhook } from "./ports/triggers.ts";
 import type { SignIn, SignInParts } from "./sign-in/types.ts";
+import type { Figures } from "./upkeep/figures.ts";
 
 /** What became of a delivery. */
 export interface Received {
@@ -39,6 +41,9 @@ export interface EngineParts {
   limits: Limits;
   clock: Clock;
   logger: Logger;
+  observers: Observer[];
+  /** How long finished runs are kept. Undefined: for ever. */
+  retentionMs: number | undefined;
   worker: WorkerMode;
   /** How long `close` lets calls in flight finish before it aborts them. */
   drainTimeoutMs: number;
@@ -67,6 +72,14 @@ export interface Engine {
   exportAudit(filter?: AuditFilter): AsyncIterable<AuditRecord>;
   /** The person and the request that the token of a mail's link stands for. It changes nothing. */
   openLink(token: string): Promise<OpenedLink>;
+  /** Removes the completed and cancelled runs of every tenant that are older than a duration, and records that in the history. */
+  prune(options: { olderThan: string; dryRun?: boolean; credential?: string }): Promise<{ runs: number }>;
+  /** What is open in every tenant. */
+  figures(): Promise<Figures>;
+  /** Tells an observer of this process's calls and runs from now on. */
+  observe(observer: Observer): void;
+  /** Refuses with `unavailable` if the database does not answer, or the engine is closing. */
+  checkReady(): Promise<void>;
   /** Works every schedule and effect that is due by the clock, and resolves once no call or notification is left in flight in this process. */
   settle(): Promise<void>;
   /** Takes no new work, lets calls in flight finish, ends waits and watches, and closes the store. */

@@ -6,6 +6,7 @@ import type { Engine } from "../engine/types.ts";
 import { consoleEndpoints } from "./console.ts";
 import { guard, type Handler } from "./guard.ts";
 import { serveLinkPage } from "./link-page/serve.ts";
+import { probeEndpoints } from "./probes.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { json } from "./respond.ts";
 import { ROUTES } from "./routes/index.ts";
@@ -32,7 +33,7 @@ export function createApp(engine: Engine, { stopping }: AppOptions = {}): Hono {
     ["POST", "/hooks/{name}", serveWebhook(serving)],
     ...signInEndpoints(engine),
     ...["GET", "POST"].map((method): Endpoint => [method, `${LINK_PATH}{token}`, serveLinkPage(serving)]),
-    ["GET", "/healthz", (c) => json(c, { ok: true })],
+    ...probeEndpoints(engine, stopping),
     ["GET", "/openapi.json", serveOpenApi],
     ...consoleEndpoints(engine),
   ];

@@ -2,9 +2,10 @@ import { once } from "node:events";
 import { createServer, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
+import type { Hono } from "hono";
 import { CountersignError, messageOf } from "../../schemas/errors.ts";
 import type { Engine } from "../engine/types.ts";
-import { createApp } from "./app.ts";
+import { type AppOptions, createApp } from "./app.ts";
 
 const DRAIN_TIMEOUT_MS = 10_000;
 /** Longer than the 60 s for which load balancers commonly reuse an idle connection. */
@@ -21,9 +22,13 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-export async function listen(engine: Engine, { host, port }: Address): Promise<Listener> {
+export async function listen(
+  engine: Engine,
+  { host, port }: Address,
+  appOf: (engine: Engine, options: AppOptions) => Hono | Promise<Hono> = createApp,
+): Promise<Listener> {
   const stopping = new AbortController();
-  const answer = getRequestListener(createApp(engine, { stopping: stopping.signal }).fetch);
+  const answer = getRequestListener((await appOf(engine, { stopping: stopping.signal })).fetch);
   const inFlight = new Set<ServerResponse>();
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_TIMEOUT_MS }, (request, response) => {
     inFlight.add(response);

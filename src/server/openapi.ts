@@ -97,6 +97,15 @@ function openPaths(): JsonObject {
         responses: { 200: acknowledged, 202: accepted, default: REFUSAL },
       },
     },
+    "/readyz": {
+      get: {
+        operationId: "readiness",
+        summary: "Say whether the process can take requests",
+        tags: ["health"],
+        security: [],
+        responses: { 200: { description: "OK", content: content(z.object({ ok: z.boolean() })) }, default: REFUSAL },
+      },
+    },
     "/healthz": {
       get: {
         operationId: "health",

@@ -26,3 +26,10 @@ export function selectNumber(db: string, sql: string): number {
   database.close();
   return value;
 }
+
+export function execute(db: string, sql: string): void {
+  if (!db.startsWith("file:")) return void psql(db, sql);
+  const database = new Database(db.slice("file:".length));
+  database.exec(sql);
+  database.close();
+}

@@ -56,7 +56,9 @@ export async function runProblems(store: Store, first: RunRecord): Promise<strin
   for (let reads = 1; ; reads++) {
     const problems = await compareRun(store, record).catch((error) => [`Run ${record.id}: ${messageOf(error)}.`]);
     const now = problems.length > 0 ? await store.getRun(record.tenant, record.id) : undefined;
-    if (!now || now.step === record.step) return problems;
+    // Retention may have removed it meanwhile. A removal of any other kind shows in the chain.
+    if (!now) return [];
+    if (now.step === record.step) return problems;
     if (reads === MAX_REREADS) return [`Run ${record.id} kept changing, so its rows could not be checked.`];
     record = now;
   }

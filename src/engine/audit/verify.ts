@@ -2,6 +2,7 @@ import { messageOf } from "../../../schemas/errors.ts";
 import type { SealedEntry, Sealer } from "../ports/records.ts";
 import type { Slice, Store } from "../ports/store.ts";
 import type { AuditReport } from "../types.ts";
+import { Erasures } from "./erasures.ts";
 import { adminRows, rowProblems, runProblems } from "./rows.ts";
 import { scan } from "./scan.ts";
 import { createSealer, keyIdOf } from "./seal.ts";
@@ -16,6 +17,7 @@ class Chain {
   sawExpected = false;
   /** The latest digest of each row that belongs to no run, by tenant. */
   readonly rows = new Map<string, Map<string, string>>();
+  readonly erasures: Erasures;
   readonly #store: Store;
   readonly #sealers: Map<string, Sealer>;
   readonly #expected: string | undefined;
@@ -23,6 +25,7 @@ class Chain {
 
   constructor(store: Store, keys: string[], expected: string | undefined, report: (problem: string) => void) {
     this.#store = store;
+    this.erasures = new Erasures(store, report);
     this.#sealers = new Map(keys.map((key) => [keyIdOf(key), createSealer(key)]));
     this.#expected = expected;
     this.#report = report;
@@ -47,19 +50,24 @@ class Chain {
     const sealer = this.#sealers.get(keyId);
     const expectedPosition = (this.last?.position ?? 0) + 1;
     const place = runId ? ` (step ${step} of run ${runId})` : "";
+    const isErased = runId !== null && this.erasures.seeStep(entry, runId);
     if (position !== expectedPosition)
       this.#report(`Entries ${expectedPosition} to ${position - 1} have been removed.`);
     else if (!sealer)
       this.#report(`Some entries were sealed with the key ${keyId}, which is not among the audit keys given.`);
-    else if (sealer(this.last?.seal ?? "", position, entry) !== seal) {
+    else if (!isErased && sealer(this.last?.seal ?? "", position, entry) !== seal) {
       this.#report(`Entry ${position}${place} has been changed.`);
       return;
     }
     if (runId === null) {
       const rows = this.rows.get(tenant) ?? new Map<string, string>();
-      for (const [name, digest] of Object.entries(JSON.parse(entry.body).rows)) rows.set(name, String(digest));
+      const body = JSON.parse(entry.body);
+      await this.erasures.seeEvents(tenant, body.trace);
+      for (const [name, digest] of Object.entries(body.rows)) rows.set(name, String(digest));
       this.rows.set(tenant, rows);
-    } else if (step === 1 && !(await this.#store.getRun(tenant, runId))) this.#report(`Run ${runId} has been removed.`);
+    } else if (step === 1 && !isErased && !(await this.#store.getRun(tenant, runId))) {
+      if (!(await this.erasures.wasErasedSince(entry))) this.#report(`Run ${runId} has been removed.`);
+    }
   }
 }
 
@@ -89,6 +97,7 @@ export async function verifyAudit(store: Store, keys: string[], expected: string
       }
     }
     await chain.catchUp();
+    chain.erasures.finish();
   } catch (error) {
     if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
     report(`A stored row can no longer be read: ${messageOf(error)}`);

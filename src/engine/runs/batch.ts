@@ -1,7 +1,7 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import { audienceOf } from "../actor.ts";
 import { filingOf } from "../inbox/filing.ts";
-import type { EffectRecord, HistoryEntry, Item, Receipt, RequestRecord } from "../ports/records.ts";
+import type { EffectRecord, HistoryEntry, Item, Receipt, RequestRecord, RunRecord } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { Sent } from "../step/dispatch.ts";
@@ -24,6 +24,9 @@ export interface Committed {
   added: EffectRecord[];
   removedIds: string[];
   notices: EffectRecord[];
+  started: RunRecord[];
+  /** The runs that it completed, failed or cancelled. */
+  ended: RunRecord[];
 }
 
 /** The steps that one family of runs has taken since it was loaded, to be committed as one change. */
@@ -75,7 +78,15 @@ export class Batch {
   /** Undefined if there is nothing to write. */
   finish(): { change: Change; committed: Committed } | undefined {
     if (this.#history.length + this.receipts.length === 0) return undefined;
-    const committed: Committed = { runs: [], sent: [], added: [], removedIds: [], notices: this.#notices };
+    const committed: Committed = {
+      runs: [],
+      sent: [],
+      added: [],
+      removedIds: [],
+      notices: this.#notices,
+      started: [],
+      ended: [],
+    };
     const change = { runs: [], checkpoints: [], putEffects: [...this.#notices] } as Required<
       Pick<Change, "runs" | "checkpoints" | "putEffects">
     >;
@@ -84,6 +95,10 @@ export class Batch {
       if (checkpoint) change.checkpoints.push(checkpoint);
       change.runs.push({ record: now.record, expectedStep: before?.record.step ?? 0 });
       committed.runs.push(checkpoint ? { ...now, backlog: { steps: 0, bytes: 0 } } : now);
+      const { status } = now.record;
+      if (!before) committed.started.push(now.record);
+      if (status !== "running" && status !== "paused" && status !== before?.record.status)
+        committed.ended.push(now.record);
 
       const owedBefore = before ? effectsOf(before) : new Map<string, EffectRecord>();
       for (const [id, effect] of effectsOf(now)) {

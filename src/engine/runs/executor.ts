@@ -108,7 +108,7 @@ export class Executor {
   }
 
   async #commit(batch: Batch): Promise<boolean> {
-    const { store, documents, hub, courier } = this.#core;
+    const { store, documents, hub, courier, observers } = this.#core;
     let finished: ReturnType<Batch["finish"]>;
     try {
       finished = batch.finish();
@@ -121,6 +121,7 @@ export class Executor {
     this.#dispatcher.committed(finished.committed);
     courier.committed(finished.committed.notices);
     for (const { record } of finished.committed.runs) hub.publish(record.id);
+    observers.committed(finished.committed);
     return true;
   }
 

@@ -1,6 +1,6 @@
 import type { TraceEvent } from "../../../schemas/run.ts";
 import { rowName, rowSeal } from "../audit/seal.ts";
-import type { HistoryEntry, RequestRecord } from "../ports/records.ts";
+import { ERASED, type HistoryEntry, type RequestRecord } from "../ports/records.ts";
 import type { Store } from "../ports/store.ts";
 import type { Stepped } from "../step/conclude.ts";
 import type { RunDocument } from "../step/document.ts";
@@ -36,7 +36,7 @@ export function entryOf(before: RunDocument | undefined, stepped: Stepped, reque
 }
 
 export function eventsOf(entry: HistoryEntry): TraceEvent[] {
-  return eventsIn(entry, JSON.parse(entry.body) as StepBody);
+  return entry.body === ERASED ? [] : eventsIn(entry, JSON.parse(entry.body) as StepBody);
 }
 
 export function eventsIn({ runId, step, lastSeq }: HistoryEntry, { at, trace }: StepBody): TraceEvent[] {

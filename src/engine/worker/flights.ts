@@ -56,12 +56,14 @@ export class Flights {
       settle(failure);
       controller.abort(new DOMException(failure?.message ?? "The run no longer wants this call.", "AbortError"));
     };
-    const { timeoutMs, result } = perform(this.#core, sent, controller.signal);
+    const watched = this.#core.observers.callStarted(sent);
+    const { timeoutMs, result } = watched.within(() => perform(this.#core, sent, controller.signal));
     const message = `There was no answer within ${timeoutMs} ms.`;
     const timedOut: CallFailure = { kind: "unanswered", code: "timeout", message, retryable: true };
     const cancelTimeout = this.#core.clock.schedule(() => abort(timedOut), timeoutMs);
     const landed = first.then(async (outcome) => {
       cancelTimeout();
+      watched.ended(outcome);
       if (outcome) await this.#deliver(effect, outcome);
       this.#flights.delete(effect.id);
       this.#onLanded();

@@ -67,7 +67,7 @@ export class Connection {
       this.exec("COMMIT");
       return result;
     } catch (error) {
-      this.#rollBack();
+      this.rollBack();
       throw error;
     }
   }
@@ -84,7 +84,7 @@ export class Connection {
     } catch (error) {
       if (sqliteCode(error) !== undefined) {
         // The driver really closes only once its statements are collected, and would keep the lock until then.
-        this.#rollBack();
+        this.rollBack();
         this.#statements.clear();
         if (this.#path !== undefined) this.#disconnect();
       }
@@ -119,7 +119,7 @@ export class Connection {
     return this.#database;
   }
 
-  #rollBack(): void {
+  rollBack(): void {
     try {
       if (this.#database?.inTransaction) this.#database.exec("ROLLBACK");
     } catch {

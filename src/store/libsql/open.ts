@@ -5,6 +5,7 @@ import type { Sealer } from "../../engine/ports/records.ts";
 import type { Store } from "../../engine/ports/store.ts";
 import { Connection } from "./connection.ts";
 import { retryWhileBusy } from "./failure.ts";
+import { refuseIfHandedOver } from "./handover.ts";
 import { migrate } from "./migrate.ts";
 import { databasePath } from "./path.ts";
 import { createStore } from "./store.ts";
@@ -23,7 +24,10 @@ export async function openLibsqlStore({ url, seal, lockWaitMs = 10_000 }: Libsql
   if (path !== undefined) ensureFile(path);
   const db = new Connection(path);
   try {
-    await retryWhileBusy(lockWaitMs, () => migrate(db, path));
+    await retryWhileBusy(lockWaitMs, () => {
+      migrate(db, path);
+      refuseIfHandedOver(db, path);
+    });
   } catch (error) {
     db.close();
     throw error;
