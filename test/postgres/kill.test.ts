@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
@@ -50,6 +51,8 @@ async function everything(list) {
 test("of 1,000 approvals on three processes, none is lost or paid twice as they and the database are killed", {
   timeout: 600_000,
 }, async ({ signal, annotate }) => {
+  // Every lane listens.
+  setMaxListeners(0, signal);
   const postgres = await startPostgres();
   onTestFinished(() => postgres.remove());
   const [db, ledger] = [postgres.url, join(scratchFolder(), "ledger.jsonl")];

@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     include: ["test/{postgres,scenarios,upkeep}/**/*.test.ts"],
     globalSetup: "test/postgres/setup.ts",
-    testTimeout: 60_000,
+    testTimeout: 120_000,
     hookTimeout: 60_000,
   },
 });

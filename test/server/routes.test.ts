@@ -23,6 +23,7 @@ interface Row {
 /** The operations that take no credential, with the status that a request with nothing in it gets. */
 const OPEN: Record<string, number> = {
   health: 200,
+  readiness: 200,
   "webhooks.receive": 401,
   "signIn.start": 404,
   "signIn.finish": 401,
