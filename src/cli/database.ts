@@ -16,6 +16,8 @@ export interface Needs {
   creates?: boolean;
   /** The config's tools and models, and so their secrets. */
   tools?: boolean;
+  /** Only the config's models. */
+  models?: boolean;
   /** It can cause calls, which it then makes itself. */
   calls?: boolean;
   /** The config's graphs are published first. */
@@ -45,11 +47,13 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, models, http, webhooks, schedules, oidc, graphs, ...settings } = config ?? {};
+  const { tools, mcp, models, http, databases, collections, webhooks, schedules, oidc, graphs, ...settings } =
+    config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,
-    ...((needs.tools || needs.calls) && { tools, models, http }),
+    ...((needs.tools || needs.calls) && { tools, mcp, models, http, databases, collections }),
+    ...(needs.models && { models }),
     ...(needs.graphs && { graphs }),
     db,
     worker: works ? "own" : "none",

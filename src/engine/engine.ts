@@ -11,6 +11,7 @@ import { graphsApi, publish } from "./api/graphs.ts";
 import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
 import { memoryApi } from "./api/memory.ts";
+import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
 import { repairApi } from "./api/repair.ts";
@@ -121,6 +122,7 @@ function apiOf(door: Door): Api {
     me: async () => ({ user, tenant, roles: [...roles] }),
     graphs: graphsApi(door),
     drafts: draftsApi(door),
+    models: modelsApi(door),
     runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
     inbox: inboxApi(door),

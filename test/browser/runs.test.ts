@@ -18,6 +18,7 @@ const marked = (page, label) =>
 
 test("a run started from the form is followed live, across a restart, and can then be replayed", async () => {
   const app = await startConsole();
+  await app.admin.users.create({ id: "mia", roles: ["manager"] });
   const page = await app.signIn("ray", ["requester"], "runs");
   await link(page, "Start a run").click();
   await page.getByLabel("Order id").fill("A1");

@@ -39,8 +39,8 @@ async function populated() {
   const model = await startModelServer();
   model.reply("Hello");
   const server = await serveEngine({
+    models: { "north-model": { ...model.model, tenants: ["default"] } },
     channels: await refusingChannels(),
-    models: { default: model.model },
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
   const { engine, url, setup, signUp, pausedRun } = server;
@@ -51,7 +51,7 @@ async function populated() {
   const [second, third, claimed] = [await pausedRun(), await pausedRun(), await pausedRun()].map((it) => it.request);
   await setup.graphs.publish(chain("north-wait", [], node("hold", "wait", { signal: "go" })));
   const waiting = await setup.runs.start({ graph: "north-wait" });
-  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { prompt: "Hello" })));
+  await setup.graphs.publish(chain("north-ask", [], node("ask", "llm", { model: "north-model", prompt: "Hello" })));
   const asked = await setup.runs.start({ graph: "north-ask" }, { wait: 30 });
   const prompt = (await setup.runs.events(asked.id)).items.find(({ event }) => event === "llm_called");
   const held = await setup.runs.start({ ...START, pauseBefore: ["review"] });
@@ -82,6 +82,8 @@ async function populated() {
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
+    "models.list": { roles: "admin designer auditor" },
+    "models.discover": { roles: "admin designer", id: "north-model" },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
     "inbox.list": { roles: "anyone" },
@@ -159,7 +161,7 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", seq: String(prompt.seq), name: "go", namespace: "north-notes", key: "k" })[name],
+        (_, name) => ({ id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),

@@ -14,7 +14,9 @@ const BIN = process.env.TEST_COUNTERSIGN_BIN ?? join(ROOT, "dist/src/cli/main.js
 
 /** The developer's own settings must not send a test to a real database, server or model. */
 const INHERITED = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(COUNTERSIGN_|REFUND_|OPENAI_|SHOP_|PORT$)|_proxy$/i.test(name)),
+  Object.entries(process.env).filter(
+    ([name]) => !/^(COUNTERSIGN_|REFUND_|AGENT_|STORE_|OPENAI_|SHOP_|PORT$)|_proxy$/i.test(name),
+  ),
 );
 
 interface Options {
@@ -62,10 +64,14 @@ function launch(command: string, args: string[], { cwd, env, input = "" }: Optio
   return { output, exited, stop, printed };
 }
 
+export function startNode(args: string[], options: Options) {
+  return launch(process.execPath, args, options);
+}
+
 export function startCli(args: string[], options: Options) {
   const db = options.env?.COUNTERSIGN_DB ? undefined : postgresFor(options.cwd);
   const env = { ...(db && { COUNTERSIGN_DB: db, COUNTERSIGN_AUDIT_KEY: AUDIT_KEY }), ...options.env };
-  return launch(process.execPath, [BIN, ...args], { ...options, env });
+  return startNode([BIN, ...args], { ...options, env });
 }
 
 /** Runs the command to its end. */

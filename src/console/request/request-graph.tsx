@@ -9,6 +9,8 @@ import { useQuery } from "../state/use-query.ts";
 import { STATUSES } from "../ui/badge.tsx";
 import { Loaded, Loading } from "../ui/states.tsx";
 
+const MAX_SHOWN_WHOLE = 7;
+
 const Diagram = lazy(() => import("../diagram/diagram.tsx"));
 
 export function RequestGraph({ request }: { request: ApprovalRequest }): ReactNode {
@@ -35,7 +37,11 @@ export function RequestGraph({ request }: { request: ApprovalRequest }): ReactNo
         <Loaded query={version}>
           {({ graph }) => (
             <Suspense fallback={<Loading />}>
-              <Diagram graph={graph} marks={marks} focus={around(graph, nodeId)} />
+              <Diagram
+                graph={graph}
+                marks={marks}
+                focus={graph.nodes.length > MAX_SHOWN_WHOLE ? around(graph, nodeId) : undefined}
+              />
             </Suspense>
           )}
         </Loaded>
@@ -50,6 +56,6 @@ function around({ nodes, edges = [] }: Graph, id: string): string[] {
   if (parent !== undefined) return [parent];
   const isPlain = (name: string): boolean => !nodes.some((node) => node.parent === name);
   const before = edges.findLast(({ source, target }) => target === id && isPlain(source))?.source;
-  const after = edges.find(({ source, target }) => source === id && isPlain(target))?.target;
-  return [before ?? id, id, after ?? id];
+  const after = edges.filter(({ source, target }) => source === id && isPlain(target)).slice(0, 2);
+  return [before ?? id, id, ...after.map(({ target }) => target)];
 }
