@@ -15,8 +15,7 @@ import { buildModels } from "./models/build.ts";
 import { buildChannels } from "./notify/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
-import { databasePath } from "./store/libsql/path.ts";
-import { openStore } from "./store/open.ts";
+import { databaseFile, openStore } from "./store/open.ts";
 import { isPostgresUrl } from "./store/postgres/url.ts";
 import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
 import { buildToolSources } from "./tools/sources.ts";
@@ -33,7 +32,7 @@ import { buildWebhooks } from "./webhooks/build.ts";
  */
 export async function createEngine(given: Config & { db: string }): Promise<Engine> {
   const config = parseOrRefuse(configSchema, given, "config", "invalid_config");
-  const enginePath = config.db === undefined ? undefined : databasePath(config.db);
+  const enginePath = config.db === undefined ? undefined : databaseFile(config.db);
   const sources = buildToolSources(config, readSecret, { enginePath, logger: given.logger });
   let sourcesClosed: Promise<void> | undefined;
   const endSources = (): Promise<void> => {
@@ -64,7 +63,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
 
   const auditKeys = isPostgresUrl(config.db)
     ? sharedAuditKeys(config)
-    : await resolveAuditKeys(config, databasePath(config.db), logger);
+    : await resolveAuditKeys(config, databaseFile(config.db), logger);
   const store = await openStore(config.db, createSealer(auditKeys[0]), logger);
   await checkAuditKeys(config, auditKeys, store).catch(async (error: unknown) => {
     await store.close();

@@ -3,8 +3,7 @@ import { existsSync } from "node:fs";
 import { CountersignError } from "../../schemas/errors.ts";
 import { createEngine } from "../create-engine.ts";
 import type { Engine } from "../engine/types.ts";
-import { databasePath } from "../store/libsql/path.ts";
-import { isPostgresUrl } from "../store/postgres/url.ts";
+import { databaseFile } from "../store/open.ts";
 import { databaseOf, readConfig } from "./config.ts";
 import type { ConfigOptions } from "./options.ts";
 import { note } from "./output.ts";
@@ -39,7 +38,7 @@ export async function withEngine<T>(
 ): Promise<T> {
   const config = await readConfig(options);
   const db = databaseOf(options, config);
-  const file = isPostgresUrl(db) ? undefined : databasePath(db);
+  const file = databaseFile(db);
   if (!needs.creates && file !== undefined && !existsSync(file)) {
     throw new CountersignError(
       "not_found",

@@ -25,7 +25,7 @@ export interface DataTools {
 }
 
 export interface DataPlace {
-  /** The engine's database, unless that is in memory. */
+  /** The engine's database, if that is a file. */
   enginePath?: string;
   logger?: Logger;
 }

@@ -3,7 +3,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import { didYouMean } from "../../../schemas/suggest.ts";
 import { readSecret } from "../../config/secrets.ts";
-import { databasePath } from "../../store/libsql/path.ts";
+import { databaseFile } from "../../store/open.ts";
 import { buildDataTools } from "../../tools/data-tools.ts";
 import { databaseOf, readConfig } from "../config.ts";
 import type { ConfigOptions } from "../options.ts";
@@ -25,9 +25,12 @@ export async function index(names: string[], options: Options): Promise<void> {
   for (const name of names.filter((wanted) => !known.includes(wanted))) {
     throw new CountersignError("not_found", `There is no collection "${name}".${didYouMean(name, known)}`);
   }
-  const enginePath = databasePath(databaseOf(options, given));
+  const enginePath = databaseFile(databaseOf(options, given));
   if (enginePath === undefined) {
-    throw new CountersignError("invalid_config", "A database in memory keeps no indexes. Name a file with --db.");
+    throw new CountersignError(
+      "invalid_config",
+      "A database in memory keeps no indexes, nor does PostgreSQL. Name a file with --db.",
+    );
   }
 
   const data = buildDataTools({ ...config, tools: {} }, readSecret, { enginePath, logger: SILENT });

@@ -8,7 +8,7 @@ import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 import type { Config } from "../../config/types.ts";
 import { createEngine } from "../../create-engine.ts";
 import type { Logger } from "../../engine/ports/logger.ts";
-import { databasePath } from "../../store/libsql/path.ts";
+import { databaseFile } from "../../store/open.ts";
 import type { Deployment, ServeOptions } from "../commands/serve.ts";
 import { UsageError } from "../report-error.ts";
 import {
@@ -32,7 +32,7 @@ export async function openDemo(options: ServeOptions, logger: Logger): Promise<D
   if (host !== undefined && !isLoopback(host)) {
     throw new UsageError(`The demo listens on loopback only, not on ${host}. Leave out --host, or --demo.`);
   }
-  const file = databasePath(db);
+  const file = databaseFile(db);
   if (file === undefined)
     throw new UsageError("The demo keeps its data in a file. Leave out --db, or name a new file.");
   const saved = await readCredentials(file);
