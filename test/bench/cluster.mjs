@@ -70,6 +70,7 @@ async function measure(server, roles) {
 console.log(
   `${runs} runs, ${LANES} at a time, on ${availableParallelism()} cores. Load average before: ${loadavg()[0].toFixed(1)}`,
 );
+process.once("SIGINT", () => process.exit(130));
 const postgres = await startPostgres({ fsync: true });
 try {
   const results = [];

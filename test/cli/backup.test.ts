@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { manualClock } from "../support/clock.ts";
 import { execute } from "../support/database.ts";
 import { startEngine } from "../support/engine.ts";
 import { refundGraph, refundTool } from "../support/graphs.ts";
@@ -47,4 +48,15 @@ test("nothing is overwritten, and a changed or foreign file is not restored", as
     expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
   }
   expect(existsSync(join(cwd, "countersign.db"))).toBe(false);
+});
+
+test("old runs are pruned by hand, in the name of the command line", async () => {
+  const app = await startEngine({ clock: manualClock(0), tools: { refund: refundTool().tool } });
+  await app.run(refundGraph(), { orderId: "A1", amount: 5 });
+  expect(await cliJson(["db", "prune", "--older-than", "1d", "--db", app.file], { cwd: scratchFolder() })).toEqual({
+    runs: 1,
+  });
+  const records = [];
+  for await (const record of app.engine.exportAudit()) records.push(record);
+  expect(records.at(-1)).toMatchObject({ event: "runs_removed", credential: "cli" });
 });

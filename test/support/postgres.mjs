@@ -1,5 +1,5 @@
 // Plain JavaScript, since the benchmark uses it too.
-import { execFile, execFileSync } from "node:child_process";
+import { execFile, execFileSync, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -59,7 +59,14 @@ export async function startPostgres({ fsync = false } = {}) {
   const start = () => run("pg_ctl", "--wait", "--log", join(folder, "log"), "start");
   /** As a crash would: nothing is written out, and the next start recovers from the log. */
   const crash = () => run("pg_ctl", "--wait", "--mode", "immediate", "stop");
+  // The server detaches itself, so a run that is interrupted would leave it behind.
+  const abandon = () => {
+    spawnSync(postgresProgram("pg_ctl"), ["-D", data, "--mode", "immediate", "stop"], { cwd: folder, env, ...owner });
+    rmSync(folder, { recursive: true, force: true });
+  };
+  process.once("exit", abandon);
   const remove = async () => {
+    process.off("exit", abandon);
     if (existsSync(join(data, "postmaster.pid"))) await crash();
     rmSync(folder, { recursive: true, force: true });
   };

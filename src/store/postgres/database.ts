@@ -3,6 +3,8 @@ import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 import { unavailable } from "../unavailable.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
+/** How long a query may queue for one of the pool's connections, as those of a burst do. */
+const QUEUE_TIMEOUT_MS = 60_000;
 /** For a server that has gone silent. */
 const QUERY_TIMEOUT_MS = 30_000;
 /** A process that freezes inside a transaction loses it, so that its locks cannot hold up the others. */
@@ -36,7 +38,13 @@ export class Database {
   #closing: Promise<void> | undefined;
 
   constructor(url: string, options: pg.PoolConfig) {
-    this.#pool = new pg.Pool({ ...clientConfig(url), ...options });
+    // The pool has one setting for the time to connect and the time to queue, so its clients get their own.
+    class Client extends pg.Client {
+      constructor() {
+        super({ ...clientConfig(url), ...options });
+      }
+    }
+    this.#pool = new pg.Pool({ ...options, Client, connectionTimeoutMillis: QUEUE_TIMEOUT_MS });
     // Unheard, the error of a connection that is between two queries would end the process.
     this.#pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
   }
