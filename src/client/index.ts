@@ -12,7 +12,7 @@ export type { Graph } from "../../schemas/graph.ts";
 export type { FailedNotification, Notice } from "../../schemas/notification.ts";
 export type { Page } from "../../schemas/page.ts";
 export type { Run, RunSummary, TraceEvent } from "../../schemas/run.ts";
-export { snapshotAfter } from "./snapshot-after.ts";
+export { snapshotAfter } from "../../schemas/snapshot-after.ts";
 export type { ClientOptions } from "./transport.ts";
 
 /**
@@ -66,11 +66,13 @@ export function createClient(clientOptions: ClientOptions): Api {
       get: getRun,
       list: async (query) => send("GET", "/v1/runs", { query }),
       snapshot: async (id, query) => send("GET", path`/v1/runs/${id}/snapshot`, { query }),
+      machine: async (id, query) => send("GET", path`/v1/runs/${id}/machine`, { query }),
       graph: async (id, query) => send("GET", path`/v1/runs/${id}/graph`, { query }),
       steps: async (id, query) => send("GET", path`/v1/runs/${id}/steps`, { query }),
       prompt: async (id, seq) => send("GET", path`/v1/runs/${id}/prompts/${seq}`),
       events: async (id, query) => send("GET", path`/v1/runs/${id}/events`, { query }),
       watch: async (id, options) => watchRun(transport, id, options),
+      compare: async (id, otherId) => send("GET", path`/v1/runs/${id}/compare/${otherId}`),
       fork: async (id, body, options) => runCommand(path`/v1/runs/${id}/fork`, { body }, options),
       correct: async (id, body) => send("POST", path`/v1/runs/${id}/correct`, { body }),
       migrate: async (id, body) => send("POST", path`/v1/runs/${id}/migrate`, { body }),

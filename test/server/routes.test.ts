@@ -106,6 +106,7 @@ async function populated() {
     "runs.get": { roles: RUN_READERS, id: run.id },
     "runs.snapshot": { roles: RUN_READERS, id: run.id },
     "runs.graph": { roles: RUN_READERS, id: run.id },
+    "runs.machine": { roles: RUN_READERS, id: run.id },
     "runs.steps": { roles: RUN_READERS, id: run.id },
     "runs.prompt": { roles: "admin operator auditor", id: asked.id },
     "runs.events": { roles: RUN_READERS, id: run.id },
@@ -114,6 +115,7 @@ async function populated() {
     "runs.continue": { roles: "admin operator", id: held.id, body: { nodeId: "review" } },
     "runs.cancel": { roles: "admin operator", id: (await pausedRun()).run.id },
     "runs.fork": { roles: "admin operator", id: run.id, body: { step: 0 } },
+    "runs.compare": { roles: RUN_READERS, id: run.id },
     "runs.correct": { roles: "admin operator", id: mended.id, body: { state: { amount: 5 } } },
     "runs.migrate": { roles: "admin operator", id: mended.id, body: { version: 2 } },
     "runs.migrateMany": { roles: "admin operator", body: { graph: "gated", version: 2, dryRun: true } },
@@ -161,7 +163,8 @@ async function populated() {
       roles: roles.split(" "),
       path: pattern.replace(
         /\{(\w+)\}/g,
-        (_, name) => ({ id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
+        (_, name) =>
+          ({ id, other: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -291,7 +294,7 @@ test("every route takes a session, and none that writes takes its cookie alone",
   const { url, walk, setup, signUp } = await populated();
   await signUp("u1", ["admin", "manager"]);
   const browser = openBrowser();
-  await browser.useLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
+  await browser.followLink(url + (await setup.sessions.createLink({ user: "u1" })).path);
   // Signing out comes last, wherever its row is.
   const isLast = ({ name }) => Number(name === "sessions.signOut");
   for (const { name, path, init } of walk.toSorted((a, b) => isLast(a) - isLast(b))) {

@@ -30,6 +30,7 @@ export function perform(
   }
   const model = catalog.models.get(task.model) as Model;
   const onDelta = (delta: string): void => {
+    if (sent.asking?.isSilent) return;
     core.hub.publish(run.record.id, { nodeId, attempt, delta });
     core.store.relay?.sendDelta(run.record.id, { nodeId, attempt, delta });
   };
