@@ -36,7 +36,9 @@ test("a copy has the waiting runs, deadlines, keys and audit chain, and the file
   expect((await cli(["db", "copy", "--to", url], options)).stderr).toContain("is not empty");
 
   const moved = await app.open({ db: url });
-  expect(selectNumber(url, "select count(*) from items")).toBe(selectNumber(`file:${file}`, "select count(*) from items"));
+  expect(selectNumber(url, "select count(*) from items")).toBe(
+    selectNumber(`file:${file}`, "select count(*) from items"),
+  );
   expect([await moved.manager.inbox.list(), await moved.admin.runs.get(long.id)]).toEqual([inbox, long]);
   expect((await moved.decide(run, moved.engine.as(await moved.engine.authenticate(key)))).outcome).toBe("paid");
   expect(calls.map(({ args }) => args)).toEqual([ORDER]);
