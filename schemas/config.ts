@@ -5,7 +5,7 @@ import { channelConfigSchema } from "./channel.ts";
 import { conditionSchema } from "./condition.ts";
 import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
 import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
-import { durationSchema, timeoutSchema } from "./duration.ts";
+import { durationSchema, retentionSchema, timeoutSchema } from "./duration.ts";
 import type { EvaluatorFunction } from "./evaluator.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { inspectConfigSchema } from "./inspect.ts";
@@ -250,6 +250,10 @@ export const configSchema = z.strictObject({
   clock: withMethods("now", "schedule").optional(),
   logger: withMethods("info", "warn", "error").optional(),
   worker: z.enum(["all", "own", "none"]).default("all"),
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention: retentionSchema.optional(),
+  /** Whether to make OpenTelemetry spans. */
+  tracing: z.boolean().default(false),
   drainTimeout: durationSchema.default("20s"),
 });
 export type ParsedConfig = z.output<typeof configSchema>;

@@ -2,7 +2,7 @@ import { configSchema, type ParsedConfig } from "../schemas/config.ts";
 import { durationMs } from "../schemas/duration.ts";
 import { messageOf } from "../schemas/errors.ts";
 import { parseOrRefuse } from "../schemas/parse.ts";
-import { checkAuditKeys, resolveAuditKeys } from "./config/audit-key.ts";
+import { checkAuditKeys, resolveAuditKeys, sharedAuditKeys } from "./config/audit-key.ts";
 import { configError } from "./config/error.ts";
 import { readExamples } from "./config/examples.ts";
 import { publishGraphFiles, readGraphFiles } from "./config/graphs.ts";
@@ -19,8 +19,8 @@ import { buildProviderPolicy } from "./models/provider-policy.ts";
 import { buildChannels } from "./notify/build.ts";
 import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
-import { openLibsqlStore } from "./store/libsql/open.ts";
-import { databasePath } from "./store/libsql/path.ts";
+import { databaseFile, openStore } from "./store/open.ts";
+import { isPostgresUrl } from "./store/postgres/url.ts";
 import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
 import { buildToolSources } from "./tools/sources.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
@@ -36,7 +36,7 @@ import { buildWebhooks } from "./webhooks/build.ts";
  */
 export async function createEngine(given: Config & { db: string }): Promise<Engine> {
   const config = parseOrRefuse(configSchema, given, "config", "invalid_config");
-  const enginePath = config.db === undefined ? undefined : databasePath(config.db);
+  const enginePath = config.db === undefined ? undefined : databaseFile(config.db);
   const sources = buildToolSources(config, readSecret, { enginePath, logger: given.logger });
   let sourcesClosed: Promise<void> | undefined;
   const endSources = (): Promise<void> => {
@@ -63,10 +63,13 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
   const provider = buildIdentityProvider(config, clock, logger);
   const channels = buildChannels(config);
   const graphs = await readGraphFiles(config.graphs, config.limits);
+  const observers = config.tracing ? [(await import("./telemetry/spans.ts")).spanObserver()] : [];
   await startSources(sources, { clock, logger });
 
-  const auditKeys = await resolveAuditKeys(config, databasePath(config.db), logger);
-  const store = await openLibsqlStore({ url: config.db, seal: createSealer(auditKeys[0]) });
+  const auditKeys = isPostgresUrl(config.db)
+    ? sharedAuditKeys(config)
+    : await resolveAuditKeys(config, databaseFile(config.db), logger);
+  const store = await openStore(config.db, createSealer(auditKeys[0]), logger);
   await checkAuditKeys(config, auditKeys, store).catch(async (error: unknown) => {
     await store.close();
     throw error;
@@ -98,6 +101,8 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     logger,
     evaluators: new Map(Object.entries(config.evaluators)),
     openScratchStore: () => openLibsqlStore({ url: ":memory:", seal: () => "" }),
+    observers,
+    retentionMs: config.retention === undefined ? undefined : durationMs(config.retention),
     worker: config.worker,
     drainTimeoutMs: durationMs(config.drainTimeout),
   };

@@ -69,7 +69,7 @@ export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
 /** What the operator gives to graphs, and how the engine runs. */
 export interface Config {
-  /** `file:PATH` or `:memory:`. */
+  /** `file:PATH`, `:memory:` or `postgres://USER:PASSWORD@HOST/DATABASE`. */
   db?: string;
   tools?: Record<string, ToolConfig | TypedTool | LangChainTool>;
   /** MCP servers, each with the tools that graphs may use. */
@@ -107,6 +107,10 @@ export interface Config {
   clock?: Clock;
   logger?: Logger;
   worker?: WorkerMode;
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention?: string;
+  /** Makes OpenTelemetry spans, through the SDK that the process has registered. */
+  tracing?: boolean;
   /** How long `close` lets calls in flight finish. */
   drainTimeout?: string;
 }

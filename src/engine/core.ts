@@ -9,6 +9,7 @@ import { withStoredModels } from "./providers/stored.ts";
 import { Documents } from "./runs/documents.ts";
 import { Hub } from "./runs/hub.ts";
 import type { EngineParts } from "./types.ts";
+import { Observers } from "./upkeep/observers.ts";
 
 /** What the parts of one engine share. */
 export interface Core
@@ -21,6 +22,7 @@ export interface Core
   documents: Documents;
   hub: Hub;
   lab: Lab;
+  observers: Observers;
   courier: Courier;
   linkTokens: LinkTokens;
   /** What the config gives. */
@@ -66,6 +68,7 @@ export function createCore(parts: EngineParts): Core {
     documents: new Documents(store),
     hub: new Hub(),
     lab: new Lab(parts),
+    observers: new Observers(parts.observers, logger),
     newId: createIdSource(),
   };
 }

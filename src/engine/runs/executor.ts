@@ -108,7 +108,7 @@ export class Executor {
   }
 
   async #commit(batch: Batch): Promise<boolean> {
-    const { store, documents, hub, courier } = this.#core;
+    const { store, documents, hub, courier, observers } = this.#core;
     let finished: ReturnType<Batch["finish"]>;
     try {
       finished = batch.finish();
@@ -124,6 +124,7 @@ export class Executor {
       hub.publish(record.id);
       this.#core.onMoved?.(record.tenant, record.lineage[0] ?? record.id);
     }
+    observers.committed(finished.committed);
     return true;
   }
 

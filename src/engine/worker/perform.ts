@@ -31,7 +31,9 @@ export function perform(
   }
   const model = catalog.models.get(task.model) ?? storedModel(core, run.record.tenant, task.model);
   const onDelta = (delta: string): void => {
-    if (!sent.asking?.isSilent) core.hub.publish(run.record.id, { nodeId, attempt, delta });
+    if (sent.asking?.isSilent) return;
+    core.hub.publish(run.record.id, { nodeId, attempt, delta });
+    core.store.relay?.sendDelta(run.record.id, { nodeId, attempt, delta });
   };
   return { timeoutMs: timeoutFor(model), result: askModel(core, model, sent, { signal, onDelta }) };
 }

@@ -1,5 +1,6 @@
 import Database from "libsql";
-import { sqliteCode, unavailable } from "./failure.ts";
+import { unavailable } from "../unavailable.ts";
+import { sqliteCode } from "./failure.ts";
 
 /** The driver has no other kinds that are safe to bind. A number binds as REAL, which an integer column converts. */
 export type Parameter = string | number | null;
@@ -66,7 +67,7 @@ export class Connection {
       this.exec("COMMIT");
       return result;
     } catch (error) {
-      this.#rollBack();
+      this.rollBack();
       throw error;
     }
   }
@@ -83,7 +84,7 @@ export class Connection {
     } catch (error) {
       if (sqliteCode(error) !== undefined) {
         // The driver really closes only once its statements are collected, and would keep the lock until then.
-        this.#rollBack();
+        this.rollBack();
         this.#statements.clear();
         if (this.#path !== undefined) this.#disconnect();
       }
@@ -118,7 +119,7 @@ export class Connection {
     return this.#database;
   }
 
-  #rollBack(): void {
+  rollBack(): void {
     try {
       if (this.#database?.inTransaction) this.#database.exec("ROLLBACK");
     } catch {
