@@ -100,7 +100,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     clock,
     logger,
     evaluators: new Map(Object.entries(config.evaluators)),
-    openScratchStore: () => openLibsqlStore({ url: ":memory:", seal: () => "" }),
+    openScratchStore: () => openStore(":memory:", () => "", logger),
     observers,
     retentionMs: config.retention === undefined ? undefined : durationMs(config.retention),
     worker: config.worker,

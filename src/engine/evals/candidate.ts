@@ -19,13 +19,13 @@ export class Candidate {
   readonly #versions: VersionRecord[] = [];
   readonly #alone = new Map<string, number>();
 
-  constructor({ store, limits, catalogOf }: Door, record: VersionRecord) {
+  constructor({ store, limits, ...catalogs }: Door, record: VersionRecord) {
     this.record = record;
     this.#versions.push(record);
     const getVersion = async (tenant: string, id: string, version?: number): Promise<VersionRecord | undefined> =>
       this.#versions.find((kept) => kept.id === id && kept.version === version) ??
       store.getVersion(tenant, id, version);
-    this.programs = new Programs({ getVersion, getItem: (key) => store.getItem(key) }, limits, catalogOf);
+    this.programs = new Programs({ getVersion, getItem: (key) => store.getItem(key) }, limits, catalogs);
   }
 
   get publishedVersion(): number | null {

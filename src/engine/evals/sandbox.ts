@@ -64,6 +64,8 @@ export class Sandbox {
       store: { ...store, commit },
       tools: parts.tools.map(disarmed),
       channels: new Map(),
+      observers: [],
+      retentionMs: undefined,
       clock: { now: () => this.#now, schedule: () => () => {} },
       worker: "none",
     });
