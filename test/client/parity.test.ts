@@ -71,6 +71,11 @@ async function scenario(door: "library" | "client") {
   expect(await keep(admin.runs.get(run.id))).toMatchObject({ outcome: "paid" });
   await keep(admin.runs.snapshot(run.id));
   await keep(admin.runs.machine(run.id, { step: 1 }));
+  await keep(admin.runs.graph(run.id));
+  await keep(admin.runs.steps(run.id, { limit: 2 }));
+  await refused(admin.runs.prompt(run.id, 1));
+  await keep(admin.models.list());
+  await refused(admin.models.discover("nope"));
   await keep(admin.runs.events(run.id));
   for await (const event of await admin.runs.watch(run.id, { after: 2 })) results.push(event);
   await refused(admin.runs.watch("nope"));
@@ -80,6 +85,10 @@ async function scenario(door: "library" | "client") {
   const deputy = await enter("m2", ["manager"]);
   const ask = async () => (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items[0];
   const [first, second] = [await ask(), await ask()];
+  await keep(manager.inbox.list({ limit: 1 }));
+  expect(await manager.inbox.changes({ limit: 1 })).toEqual(await manager.inbox.changes({ limit: 1 }));
+  await keep(admin.approvals.review(first.id));
+  await keep(manager.approvals.preview(first.id, { edits: { amount: 120 }, digest: first.digest }));
   await keep(manager.approvals.claim(first.id));
   await refused(deputy.approvals.claim(first.id));
   await refused(deputy.approvals.release(first.id));

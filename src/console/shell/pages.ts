@@ -1,4 +1,13 @@
-import { Activity, FlaskConical, Inbox, type LucideIcon, MessagesSquare, Settings, UserRoundCheck, Workflow } from "lucide-react";
+import {
+  Activity,
+  FlaskConical,
+  Inbox,
+  type LucideIcon,
+  MessagesSquare,
+  Settings,
+  UserRoundCheck,
+  Workflow,
+} from "lucide-react";
 import { type ComponentType, lazy } from "react";
 import { holds, type Me } from "../state/session.ts";
 
