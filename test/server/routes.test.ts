@@ -280,7 +280,7 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness = /^(me|catalog)$|\.(list|analyze|changes|validate|publish|signOut)$|^users\.create$/;
   // These make a thing of that name in the caller's own tenant.
   const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
 
