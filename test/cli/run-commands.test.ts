@@ -31,7 +31,9 @@ test("with no server, a run waits, is shown, is approved with an edit and makes 
   const { stdout } = await cli(["approve", request, "--as", "M1", "--edit", "amount=200", "--comment", "less"], {
     cwd,
   });
-  expect(stdout).toMatch(/call +refund \{"orderId":"A-1","amount":250\}.*With edits: \{"amount":200\}\nIt would then call: refund .*"amount":200.*completed/s);
+  expect(stdout).toMatch(
+    /call +refund \{"orderId":"A-1","amount":250\}.*With edits: \{"amount":200\}\nIt would then call: refund .*"amount":200.*completed/s,
+  );
   expect(stdout).toContain(digest);
   expect(await cliJson(["runs", "show", run], { cwd })).toMatchObject({ output: { receipt: { amount: 200 } } });
   expect((await cliJson(["approvals", "--status", "all", "--run", run], { cwd })).items).toMatchObject([
