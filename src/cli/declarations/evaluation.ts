@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { collect, text, wholeNumber, withConnection, withPaging } from "../options.ts";
 import { lazy } from "./lazy.ts";
-import { collect, text, wholeNumber, withConnection, withPaging } from "./options.ts";
 
 function fraction(value: string): number {
   if (!/^(0?\.\d+|0|1(\.0+)?)$/.test(value))
@@ -27,14 +27,14 @@ export function addEvaluationCommands(program: Command): void {
       "exit with 1 if a mean score is below this, or anything could not be scored",
       fraction,
     )
-    .action(lazy(() => import("./commands/eval.ts"), "evaluate"));
+    .action(lazy(() => import("../commands/eval.ts"), "evaluate"));
   withConnection(program.command("backtest <file>"))
     .description("replay past runs against a draft, and say which would go another way")
     .option("--limit <n>", "how many of the latest runs (default: 500)", wholeNumber)
     .option("--graph-version <n>", "replay the runs of this version, not the current one's", wholeNumber)
-    .action(lazy(() => import("./commands/backtest.ts"), "backtest"));
+    .action(lazy(() => import("../commands/backtest.ts"), "backtest"));
 
-  const loadDatasets = (): Promise<typeof import("./commands/datasets.ts")> => import("./commands/datasets.ts");
+  const loadDatasets = (): Promise<typeof import("../commands/datasets.ts")> => import("../commands/datasets.ts");
   const datasets = program.command("datasets").description("import, show and grow datasets of examples");
   withPaging(withConnection(datasets.command("list", { isDefault: true })))
     .description("list datasets")
@@ -74,7 +74,7 @@ export function addEvaluationCommands(program: Command): void {
     .option("--comment <text>", "kept with the score")
     .action(lazy(loadDatasets, "feedback"));
 
-  const load = (): Promise<typeof import("./commands/experiments.ts")> => import("./commands/experiments.ts");
+  const load = (): Promise<typeof import("../commands/experiments.ts")> => import("../commands/experiments.ts");
   const experiments = program.command("experiments").description("list, show and compare the results of eval");
   withPaging(withConnection(experiments.command("list", { isDefault: true })))
     .description("list experiments, newest first")
