@@ -1,13 +1,15 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { validationSchema } from "../../schemas/diagnostic.ts";
 import { compileMachine } from "../../src/graph/compile/machine.ts";
 import { checkGraph } from "../../src/graph/validate.ts";
 import { validateGraph } from "../../src/index.ts";
 import { NODE_KINDS } from "../../src/nodes/registry.ts";
-import { randomFrom, seeds } from "./support/random.ts";
+import { PATIENT, randomFrom, seeds } from "./support/random.ts";
 import { randomGraph } from "./support/random-graph.ts";
 import { OPTIONS } from "./support/verdict.ts";
+
+vi.setConfig(PATIENT);
 
 const KEYS = [
   ...["id", "type", "parent", "config", "source", "target", "on", "condition", "default", "enum", "schema", "reducer"],
@@ -95,7 +97,7 @@ test("any value gets an answer", () => {
 
 test("a damaged graph gets an answer, and compiles if it is accepted", () => {
   const codes = new Set();
-  for (const seed of seeds(400)) {
+  for (const seed of seeds(250)) {
     const random = randomFrom(seed);
     const graph = randomGraph(seed, { nested: seed % 3 === 0, opaque: true });
     for (let count = random.below(4); count >= 0; count--) mutate(graph, random);

@@ -10,7 +10,7 @@ import { findAnyRun, findShortestRun } from "./search.ts";
 
 /** The work that one graph may take to prove, and to shorten the paths in its refusals: a few seconds in all. */
 const PROVING_WORK = 15_000_000;
-const SHORTENING_WORK = 3_000_000;
+const SHORTENING_WORK = 2_000_000;
 
 /**
  * Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can.

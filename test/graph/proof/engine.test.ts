@@ -1,9 +1,12 @@
-import { expect, test } from "vitest";
-import { seeds } from "../support/random.ts";
+import { expect, test, vi } from "vitest";
+import { PATIENT, seeds } from "../support/random.ts";
 import { randomGraph } from "../support/random-graph.ts";
+import { randomRace } from "../support/random-race.ts";
 import { startRandomWorld, withSlowCalls } from "../support/random-run.ts";
 import { verdictOf } from "../support/verdict.ts";
 import { rulesFor } from "../support/world.ts";
+
+vi.setConfig(PATIENT);
 
 const RUNS_PER_GRAPH = 3;
 /** The ways in which the random world can rightly make a run fail. */
@@ -39,7 +42,9 @@ test("no run of a published graph trips the dispatch check, and every sensitive 
   const { app, play } = await startRandomWorld();
   const totals = { graphs: 0, withLanes: 0, approvedCalls: 0, completed: 0 };
   for (const seed of seeds(120)) {
-    const graph = withSlowCalls(randomGraph(seed, { nested: true, opaque: seed % 2 === 0 }));
+    const graph = withSlowCalls(
+      seed % 3 === 0 ? randomRace(seed) : randomGraph(seed, { nested: true, opaque: seed % 2 === 0 }),
+    );
     if (!verdictOf(graph).ok) continue;
     await app.admin.graphs.publish(graph);
     totals.graphs++;

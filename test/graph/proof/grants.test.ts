@@ -103,6 +103,11 @@ describe("a gate meets a rule", () => {
     [named, { users: ["ann"] }, true],
     [named, { users: ["ann", "eve"] }, false],
     [named, {}, false],
+    [named, { users: ["{{ run.requester }}"] }, false],
+    [two, { quorum: 2, escalate: { after: "1h", role: "director" } }, true],
+    [two, { quorum: 2, escalate: { after: "1h", role: "intern" } }, false],
+    [two, { role: undefined, stages: [{ role: "legal" }, { role: "manager", quorum: 2 }] }, true],
+    [two, { role: undefined, stages: [{ role: "legal" }, { role: "manager", quorum: 2, when: "amount > 1" }] }, false],
   ])("%j by asking for %j: %s", (approval, config, meets) => {
     const graph = sketch([GATED], { review: gate(config) });
     if (meets) expectProved(graph, { approval });

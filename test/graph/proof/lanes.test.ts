@@ -174,6 +174,13 @@ describe.each([
     expect(message).toContain('"price" can change "amount" once "route" has tested it');
   });
 
+  test("must not write even for a moment while the lanes are starting", () => {
+    const flicker = lane("flicker", { raise: set({ amount: 500 }), lower: set({ amount: 5 }) });
+    const lines = ["start -> declined if amount > 100", ...THEN_END];
+    const graph = parallel({}, order(lane("p", { pay: pay() }), flicker), lines);
+    expect(bypassOf(graph).path).toBe("start all flicker raise p pay");
+  });
+
   test("must not edit what the gate has approved", () => {
     const editing = manager("fin", { role: "finance", editable: ["amount"] });
     expect(bypassOf(parallel({}, order(manager("m"), editing)), BOTH).message).toContain('"fin" can change "amount"');

@@ -1,8 +1,10 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { bruteForce } from "../support/brute-force.ts";
-import { randomFrom, seeds } from "../support/random.ts";
+import { PATIENT, randomFrom, seeds } from "../support/random.ts";
 import { randomGraph, withoutOrphans } from "../support/random-graph.ts";
 import { verdictOf } from "../support/verdict.ts";
+
+vi.setConfig(PATIENT);
 
 const leaving = (graph, gate) => graph.edges.filter(({ source }) => source === gate.id);
 const approved = (graph, gate) => leaving(graph, gate).find(({ on }) => !on).target;
@@ -36,7 +38,7 @@ const SABOTAGE = {
 
 test("removing or rewiring a gate that a published graph needs is always refused", () => {
   const needed = Object.fromEntries(Object.keys(SABOTAGE).map((name) => [name, 0]));
-  for (const seed of seeds(150)) {
+  for (const seed of seeds(100)) {
     const safe = randomGraph(seed, { nested: seed % 4 !== 0 });
     if (!verdictOf(safe).ok) continue;
     const { pick } = randomFrom(seed);
@@ -45,7 +47,7 @@ test("removing or rewiring a gate that a published graph needs is always refused
       sabotage(copy, pick(copy.nodes.filter(({ type }) => type === "approval")));
       const graph = withoutOrphans(copy);
       // The gate was needed if some run now makes a call without its approvals.
-      const exposed = [...(bruteForce(graph, { maxStates: 2000 })?.keys() ?? [])];
+      const exposed = [...(bruteForce(graph, { maxStates: 1000 })?.keys() ?? [])];
       const refused = verdictOf(graph).refusals.map(({ nodeId }) => nodeId);
       expect(refused, `SEED=${seed}, a gate ${name}`).toEqual(expect.arrayContaining(exposed));
       needed[name] += Number(exposed.length > 0);

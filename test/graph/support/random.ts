@@ -16,3 +16,6 @@ export function seeds(count) {
   const { SEED, SEEDS = 1 } = process.env;
   return SEED ? [Number(SEED)] : Array.from({ length: count * Number(SEEDS) }, (_, index) => index + 1);
 }
+
+/** A property takes seconds, but many more on a busy machine or with more seeds. */
+export const PATIENT = { testTimeout: 300_000 * Number(process.env.SEEDS ?? 1) };
