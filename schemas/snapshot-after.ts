@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, own } from "./json.ts";
+import type { Json, JsonObject } from "./json.ts";
 import type { Edit } from "./replay.ts";
 
 /**
@@ -11,7 +11,7 @@ export function snapshotAfter(before: JsonObject, edits: Edit[]): JsonObject {
   const copies = new Set<Json>();
   const holder: JsonObject = { snapshot: before };
   const writable = (parent: JsonObject, key: string | number): JsonObject => {
-    const part = own(parent, String(key));
+    const part = own(parent, key);
     if (typeof part !== "object" || part === null) throw new Error(`A step edits "${key}", which is not there`);
     const copy = copies.has(part) ? part : Array.isArray(part) ? [...part] : { ...part };
     copies.add(copy);
@@ -28,6 +28,11 @@ export function snapshotAfter(before: JsonObject, edits: Edit[]): JsonObject {
     else put(parent, key, Array.isArray(old) ? old.concat(value) : `${old}${value}`);
   }
   return holder.snapshot as JsonObject;
+}
+
+/** As in json.ts, which the client cannot load without Zod. */
+function own(parent: JsonObject, key: string | number): Json | undefined {
+  return Object.hasOwn(parent, key) ? parent[key] : undefined;
 }
 
 /** Plain assignment would take a key named __proto__ for the prototype. */

@@ -57,6 +57,10 @@ async function scenario(door: "library" | "client") {
   expect(await keep(admin.runs.get(run.id))).toMatchObject({ outcome: "paid" });
   await keep(admin.runs.snapshot(run.id));
   await keep(admin.runs.machine(run.id, { step: 1 }));
+  await keep(admin.runs.snapshot(run.id, { step: 1 }));
+  await keep(manager.runs.graph(run.id, { step: 1 }));
+  await keep(admin.runs.steps(run.id, { cursor: "1", limit: 2 }));
+  await refused(admin.runs.prompt(run.id, 1));
   await keep(admin.runs.events(run.id));
   for await (const event of await admin.runs.watch(run.id, { after: 2 })) results.push(event);
   await refused(admin.runs.watch("nope"));
@@ -66,6 +70,10 @@ async function scenario(door: "library" | "client") {
   const deputy = await enter("m2", ["manager"]);
   const ask = async () => (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items[0];
   const [first, second] = [await ask(), await ask()];
+  await keep(manager.inbox.list({ box: "roles", search: "250 pay" }));
+  await keep(manager.inbox.changes({ requestId: first.id, seen: "old" }, { wait: 10 }));
+  await keep(admin.approvals.review(first.id));
+  await keep(manager.approvals.preview(first.id, { digest: first.digest, edits: { amount: 5 } }));
   await keep(manager.approvals.claim(first.id));
   await refused(deputy.approvals.claim(first.id));
   await refused(deputy.approvals.release(first.id));
@@ -126,6 +134,8 @@ async function scenario(door: "library" | "client") {
   await keep(admin.memory.list("a/b"));
   await keep(admin.memory.delete("a/b", "ż ?"));
   await refused(admin.memory.get("a/b", "ż ?"));
+  await keep(admin.models.list());
+  await refused(admin.models.discover("nope"));
   await keep(admin.notifications.list());
   await refused(admin.notifications.retry("nope"));
   await refused(admin.notifications.dismiss("nope"));

@@ -5,7 +5,8 @@ import { refundGraph, refundTool } from "../support/graphs.ts";
 const HOUR_MS = 3_600_000;
 
 async function setUp() {
-  const app = await startEngine({ tools: { refund: refundTool().tool } });
+  const refund = refundTool({ approval: { roles: ["manager"], when: "amount > 100", allowDelegation: true } });
+  const app = await startEngine({ tools: { refund: refund.tool } });
   const ask = async (orderId, gate = {}, by = app.admin) => {
     const graph = refundGraph({ gate });
     if ("expiresIn" in gate && !gate.expiresIn) graph.edges = graph.edges.filter(({ on }) => on !== "expired");
