@@ -49,7 +49,7 @@ test("audit verify fails for a head that the history lacks, and under another ke
   const env = { COUNTERSIGN_AUDIT_KEY: "another key, long enough to be one" };
   expect(await cli(["audit", "verify"], { cwd, env })).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining("not verify"),
+    stderr: expect.stringContaining("not the one that sealed this database's history"),
   });
 });
 

@@ -13,7 +13,7 @@ export function valuesOf({ type, enum: listed, required }) {
 }
 
 export function startValuesOf(field) {
-  if (field.internal) return [field.default];
+  // An internal field is no exception, since a thread can carry any value into it.
   return valuesOf(field).filter((value) => value !== null || field.default === undefined);
 }
 
