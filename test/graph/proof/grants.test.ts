@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { field } from "../../support/graphs.ts";
 import { bypassOf, expectProved } from "../support/expect-proof.ts";
-import { AMOUNT, check, gate, LARGE, look, pay, set, sketch } from "../support/sketch.ts";
+import { AMOUNT, check, gate, LARGE, look, pay, set, sketch, startingWith } from "../support/sketch.ts";
 
 const GATED = "start -> review -> pay -> done";
 const FIELDS = [AMOUNT, field("note", "string", { default: "" })];
@@ -161,7 +161,9 @@ describe("a list of rules", () => {
       AMOUNT,
       field("seen", "boolean", { internal: true, default: false }),
     ]);
-    expect(bypassOf(graph, { approval: [LARGE, LARGE] }).path).toBe("start review mark review pay");
+    expect(bypassOf(startingWith({ seen: false }, graph), { approval: [LARGE, LARGE] }).path).toBe(
+      "start review mark review pay",
+    );
   });
 });
 

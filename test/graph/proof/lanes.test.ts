@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { field } from "../../support/graphs.ts";
 import { bypassOf, expectProved } from "../support/expect-proof.ts";
-import { AMOUNT, FAILED, gate, LARGE, look, pay, set, sketch } from "../support/sketch.ts";
+import { AMOUNT, FAILED, gate, LARGE, look, pay, set, sketch, startingWith } from "../support/sketch.ts";
 
 /** A lane that runs these nodes in order and succeeds. A rejection ends it without success, unless `lines` has it. */
 function lane(name, steps, lines = [], parent = "all") {
@@ -141,7 +141,9 @@ describe("ways out", () => {
       "route -> onceOk if asked",
     ]);
     const fields = [AMOUNT, field("asked", "boolean", { internal: true, default: false })];
-    expect(bypassOf(parallel({}, [once, work("w")], lines, {}, fields)).path).toMatch(/pay all .* pay$/);
+    expect(bypassOf(startingWith({ asked: false }, parallel({}, [once, work("w")], lines, {}, fields))).path).toMatch(
+      /pay all .* pay$/,
+    );
   });
 
   test("but a grant that is not spent outlasts a round", () => {
@@ -151,7 +153,7 @@ describe("ways out", () => {
     ]);
     const flaky = lane("flaky", { w: look() }, ["w.error -> all"]);
     const fields = [AMOUNT, field("asked", "boolean", { internal: true, default: false })];
-    expectProved(parallel({}, [once, flaky], THEN_PAY, {}, fields));
+    expectProved(startingWith({ asked: false }, parallel({}, [once, flaky], THEN_PAY, {}, fields)));
   });
 });
 

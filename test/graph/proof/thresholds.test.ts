@@ -3,7 +3,7 @@ import { z } from "zod";
 import { validateGraph } from "../../../src/index.ts";
 import { field, refundGraph, refundTool } from "../../support/graphs.ts";
 import { bypassOf, expectProved } from "../support/expect-proof.ts";
-import { AMOUNT, look, pay, set, sketch, tool } from "../support/sketch.ts";
+import { AMOUNT, look, pay, set, sketch, startingWith, tool } from "../support/sketch.ts";
 
 const required = (name, type, rest = {}) => field(name, type, { required: true, ...rest });
 const when = (condition, input = undefined) => ({ approval: { roles: ["manager"], when: condition }, input });
@@ -125,7 +125,7 @@ describe("comparisons with constants", () => {
     expect(bypassOf(graph("!vip")).path).toBe("start route pay");
   });
 
-  test("trusts a flag that only the gate's path sets, if no caller can set it", () => {
+  test("trusts a flag that only the gate's path sets, if the run has cleared it first", () => {
     const graph = (internal) =>
       sketch(
         [
@@ -139,8 +139,10 @@ describe("comparisons with constants", () => {
         { mark: set({ ok: true }), route: ["router"] },
         [AMOUNT, field("ok", "boolean", { default: false, internal })],
       );
-    expectProved(graph(true));
+    expectProved(startingWith({ ok: false }, graph(true)));
     expect(bypassOf(graph(false)).path).toBe("start route pay");
+    // No caller can set an internal field, but a thread carries over what an earlier run has set.
+    expect(bypassOf(graph(true)).path).toBe("start route pay");
   });
 });
 

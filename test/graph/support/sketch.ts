@@ -52,3 +52,9 @@ export function check(graph, { approval = LARGE, input = undefined, tools = {}, 
 }
 
 export const tool = (definition) => ({ run, ...definition });
+
+/** The same graph, with a first node that sets these fields. A thread could otherwise carry any value into them. */
+export function startingWith(values, graph) {
+  const nodes = graph.nodes.map((each) => (each.type === "start" ? node(each.id, ...set(values)) : each));
+  return { ...graph, start: graph.nodes.find(({ type }) => type === "start").id, nodes };
+}
