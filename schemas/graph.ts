@@ -111,6 +111,8 @@ export const saveDraftSchema = z.strictObject({
   graph: jsonObject,
   /** The revision that the editor last read. Left out, the draft must be new. */
   revision: z.number().int().nonnegative().optional(),
+  /** That revision's. Revisions count from 1 again once a draft is deleted, and this tells the two apart. */
+  updatedAt: z.string().max(100).optional(),
 });
 export type SaveDraft = z.infer<typeof saveDraftSchema>;
 

@@ -1,7 +1,7 @@
 import { createAtom } from "@xstate/store-react";
 import type { Api } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import type { Draft, Graph } from "../../../schemas/graph.ts";
+import type { Draft, Graph, SaveDraft } from "../../../schemas/graph.ts";
 import { canonicalJson, type JsonObject } from "../../../schemas/json.ts";
 
 export type Saving =
@@ -19,7 +19,7 @@ export class DraftSaver {
   readonly state = createAtom<Saving>({ status: "saved" });
   readonly #drafts: Api["drafts"];
   readonly #id: string;
-  #revision: number;
+  #seen: Pick<SaveDraft, "updatedAt"> & { revision: number };
   #owed: Graph | undefined;
   /** What was sent without an answer, and so may have been saved. */
   #unanswered = new Set<string>();
@@ -27,14 +27,14 @@ export class DraftSaver {
   #round: Promise<void> | undefined;
 
   /** `revision` is 0 if there is no draft yet. */
-  constructor(drafts: Api["drafts"], id: string, revision: number) {
+  constructor(drafts: Api["drafts"], id: string, revision: number, updatedAt?: string) {
     this.#drafts = drafts;
     this.#id = id;
-    this.#revision = revision;
+    this.#seen = { revision, ...(updatedAt && { updatedAt }) };
   }
 
   get hasDraft(): boolean {
-    return this.#revision > 0;
+    return this.#seen.revision > 0;
   }
 
   save(graph: Graph): void {
@@ -57,10 +57,30 @@ export class DraftSaver {
   settle(keep: "mine" | "theirs"): void {
     const saving = this.state.get();
     if (saving.status !== "conflict") return;
-    this.#revision = saving.theirs?.revision ?? 0;
+    this.#see(saving.theirs);
     if (keep === "theirs") this.#owed = undefined;
     this.state.set({ status: keep === "mine" ? "saving" : "saved" });
     void this.flush();
+  }
+
+  /** False if someone else has saved since: that is a conflict with `shown`, and nothing is deleted. */
+  async deleteDraft(shown: Graph): Promise<boolean> {
+    await this.flush();
+    const theirs = await ifFound(this.#drafts.get(this.#id));
+    if (theirs && (theirs.revision !== this.#seen.revision || theirs.updatedAt !== this.#seen.updatedAt)) {
+      this.#owed = shown;
+      this.state.set({ status: "conflict", theirs });
+      return false;
+    }
+    if (theirs) await this.#drafts.delete(this.#id);
+    this.#owed = undefined;
+    this.#see(undefined);
+    this.state.set({ status: "saved" });
+    return true;
+  }
+
+  #see(draft: Draft | undefined): void {
+    this.#seen = draft ? { revision: draft.revision, updatedAt: draft.updatedAt } : { revision: 0 };
   }
 
   async #drain(): Promise<void> {
@@ -76,8 +96,8 @@ export class DraftSaver {
   async #send(graph: Graph): Promise<void> {
     const text = canonicalJson(graph);
     try {
-      const saved = await this.#drafts.save(this.#id, { graph: graph as JsonObject, revision: this.#revision });
-      this.#revision = saved.revision;
+      const saved = await this.#drafts.save(this.#id, { graph: graph as JsonObject, ...this.#seen });
+      this.#see(saved);
       this.#unanswered.clear();
       if (this.#owed === graph) this.#owed = undefined;
       this.state.set({ status: this.#owed ? "saving" : "saved" });
@@ -87,7 +107,7 @@ export class DraftSaver {
         throw error;
       }
       const theirs = await ifFound(this.#drafts.get(this.#id));
-      if (theirs && [text, ...this.#unanswered].includes(canonicalJson(theirs.graph))) this.#revision = theirs.revision;
+      if (theirs && [text, ...this.#unanswered].includes(canonicalJson(theirs.graph))) this.#see(theirs);
       else this.state.set({ status: "conflict", theirs });
     }
   }

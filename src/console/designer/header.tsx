@@ -39,9 +39,7 @@ export function Header({ onChange }: { onChange(): void }): ReactNode {
     announce(`The draft is now ${file.name}. Undo brings back what it was.`);
   };
   const deleteDraft = async (): Promise<void> => {
-    await saver.flush();
-    await api.drafts.delete(id);
-    navigate(hrefOf(["designer"]));
+    if (await saver.deleteDraft(graph)) navigate(hrefOf(["designer"]));
   };
 
   return (

@@ -33,7 +33,7 @@ export async function openEditor(owner: string, id: string, kinds: CatalogKind[]
     graph,
     kinds,
     await api.graphs.analyze(graph),
-    new DraftSaver(api.drafts, id, draft?.revision ?? 0),
+    new DraftSaver(api.drafts, id, draft?.revision ?? 0, draft?.updatedAt),
   );
   editor.saver.state.subscribe(({ status }) => (status === "saved" ? unsaved.delete(key) : unsaved.set(key, editor)));
   const isBehind =

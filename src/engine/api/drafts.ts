@@ -22,9 +22,10 @@ export function draftsApi(door: Door): Api["drafts"] {
     async save(id, draft) {
       demand(actor, "save drafts", "designer");
       accept(door, graphIdSchema, id, "draft id");
-      const { graph, revision = 0 } = accept(door, saveDraftSchema, draft, "draft");
+      const { graph, revision = 0, updatedAt } = accept(door, saveDraftSchema, draft, "draft");
       const record = { tenant, id, revision: revision + 1, graph, updatedBy: actor.user, updatedAt: timestamp(door) };
-      if ((await store.commit({ drafts: [record] })) === "committed") return view(record);
+      const isSeen = updatedAt === undefined || (await store.getDraft(tenant, id))?.updatedAt === updatedAt;
+      if (isSeen && (await store.commit({ drafts: [record] })) === "committed") return view(record);
       const current = await store.getDraft(tenant, id);
       const state = current ? `is at revision ${current.revision}, saved by "${current.updatedBy}"` : "does not exist";
       throw new CountersignError("stale_draft", `The draft "${id}" ${state}. Read it, and save with its revision.`);
