@@ -1,5 +1,6 @@
 import type { People, Stage } from "../../../schemas/approval.ts";
 import type { Condition } from "../../../schemas/condition.ts";
+import { durationMs } from "../../../schemas/duration.ts";
 import { canonicalJson } from "../../../schemas/json.ts";
 import { foldName } from "../../../schemas/principal.ts";
 import { admitsOnly, describeStage, peopleOf } from "../../nodes/stage.ts";
@@ -9,6 +10,10 @@ interface PeopleConfig {
   role?: string;
   roles?: string[];
   users?: string | string[];
+}
+
+interface EscalationConfig extends PeopleConfig {
+  after: Parameters<typeof durationMs>[0];
 }
 
 interface StageConfig extends PeopleConfig {
@@ -22,7 +27,7 @@ interface StageConfig extends PeopleConfig {
  */
 export interface Policy extends StageConfig {
   stages?: StageConfig[];
-  escalate?: PeopleConfig | PeopleConfig[];
+  escalate?: EscalationConfig | EscalationConfig[];
   allowSelfApproval?: boolean;
   editable?: string[];
   differentFrom?: string[];
@@ -42,12 +47,24 @@ export function policyWeakenings(before: Policy, after: Policy): string[] {
   const { rejections = 1 } = after;
   return [
     ...stageWeakenings(stagesOf(before), stagesOf(after)),
+    escalatesSooner(before, after) && "now escalates sooner.",
     after.allowSelfApproval && !before.allowSelfApproval && "now lets the requester approve.",
     editable.length > 0 && `now lets approvers change ${quoted(editable)}.`,
     distinct.length > 0 && `no longer needs other people than those who approved at ${quoted(distinct)}.`,
     rejections > (before.rejections ?? 1) && `now takes ${rejections} rejections to stop.`,
     Number(nowComments) < Number(comments) && "asks for fewer comments.",
   ].filter((sentence) => typeof sentence === "string");
+}
+
+/** People who could not decide at all before are a matter of the stages. */
+function escalatesSooner(before: Policy, after: Policy): boolean {
+  return [after.escalate ?? []].flat().some((now) => {
+    const waitsMs = [before.escalate ?? []]
+      .flat()
+      .filter((old) => admitsOnly({ ...namedIn(now), quorum: 1 }, namedIn(old)))
+      .map((old) => durationMs(old.after));
+    return waitsMs.length > 0 && durationMs(now.after) < Math.min(...waitsMs);
+  });
 }
 
 function stageWeakenings(before: ConditionalStage[], after: ConditionalStage[]): string[] {

@@ -23,13 +23,18 @@ export class WaysAround {
     return this.#reached.has(node);
   }
 
+  /** A node, and every other on those ways to it. */
+  leadingTo(node: PlannedNode): Set<PlannedNode> {
+    const leading = new Set([node]);
+    for (const to of leading) for (const { from } of this.#sources.get(to) ?? []) leading.add(from);
+    return leading;
+  }
+
   /** Every choice on those ways to a node, by a key that changes when what decides it does. */
   choicesTo(node: PlannedNode): Map<string, PlannedEdge> {
     const choices = new Map<string, PlannedEdge>();
-    const leading = new Set([node]);
-    for (const to of leading) {
-      for (const { from, edge } of this.#sources.get(to) ?? []) {
-        leading.add(from);
+    for (const to of this.leadingTo(node)) {
+      for (const { edge } of this.#sources.get(to) ?? []) {
         if (edge && outgoing(edge.source).length > 1) choices.set(keyOf(edge), edge);
       }
     }

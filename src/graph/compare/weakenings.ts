@@ -2,6 +2,7 @@ import type { Weakening } from "../../../schemas/design.ts";
 import { isObject } from "../../../schemas/json.ts";
 import { quoted } from "../plan/diagnostics.ts";
 import type { Plan, PlannedNode } from "../plan/types.ts";
+import { nodesBehind, successorsOf } from "./guarded.ts";
 import { missingFrom, type Policy, policyWeakenings } from "./policy.ts";
 import { WaysAround } from "./ways-around.ts";
 
@@ -12,7 +13,8 @@ import { WaysAround } from "./ways-around.ts";
 export function weakeningsBetween(before: Plan, after: Plan): Weakening[] {
   return [...before.nodes.values()].flatMap((old) => {
     if (old.gate) return ofGate(before, after, old);
-    return old.toolbox?.runs ? ofCallApprovals(before, after, old) : [];
+    if (!old.toolbox?.runs) return [];
+    return successorsOf(before, after, old).flatMap((node) => ofCallApprovals(before, after, old, node));
   });
 }
 
@@ -21,7 +23,12 @@ function ofGate(before: Plan, after: Plan, old: PlannedNode): Weakening[] {
   const gate = after.nodes.get(nodeId);
   const subject = `The gate ${nameOf(gate ?? old)}`;
   if (!gate?.gate) return [{ code: "gate_removed", nodeId, message: `The gate ${nameOf(old)} is gone.` }];
-  const uncovered = missingFrom(gate.gate.covers, old.gate?.covers).filter((id) => after.nodes.has(id));
+  const calls = (old.gate?.covers ?? []).flatMap((id) => {
+    const call = before.nodes.get(id);
+    if (after.nodes.has(id)) return [id];
+    return call ? successorsOf(before, after, call).map((node) => node.id) : [];
+  });
+  const uncovered = missingFrom(gate.gate.covers, [...new Set(calls)]);
   const weakened = [
     ...policyWeakenings(configOf(before, nodeId), configOf(after, nodeId)),
     ...(uncovered.length > 0 ? [`no longer covers ${quoted(uncovered)}.`] : []),
@@ -34,36 +41,46 @@ function ofGate(before: Plan, after: Plan, old: PlannedNode): Weakening[] {
 
 function bypasses(before: Plan, after: Plan, old: PlannedNode, gate: PlannedNode): string[] {
   const [was, is] = [new WaysAround(before, old), new WaysAround(after, gate)];
-  const actors = [...before.nodes.values()].filter(({ call, child, toolbox }) => call ?? child ?? toolbox?.runs);
-  const opened: string[] = [];
-  const messages: string[] = [];
-  for (const actor of actors) {
-    const now = after.nodes.get(actor.id);
-    if (!now || !is.reaches(now)) continue;
-    if (!was.reaches(actor)) opened.push(now.label ?? now.id);
-    else if (old.gate?.covers.includes(actor.id)) {
-      const known = was.choicesTo(actor);
-      const changed = [...is.choicesTo(now)].flatMap(([key, { id }]) => (known.has(key) ? [] : [id]));
-      const doubt = `More runs may reach ${nameOf(now)} without the approval of ${nameOf(gate)}`;
-      if (changed.length > 0) messages.push(`${doubt}: the way around it has changed at ${quoted(changed)}.`);
+  const covers = old.gate?.covers ?? [];
+  const behind = nodesBehind(old, was.leadingTo(old));
+  // A gate cannot cover a child run or an agent, and one that covers nothing guards whatever follows it.
+  const guards = (node: PlannedNode): boolean =>
+    node.call && covers.length > 0 ? covers.includes(node.id) : behind.has(node);
+  const waysTo = (targets: PlannedNode[]): string[] => {
+    const opened = new Set<string>();
+    const messages = new Set<string>();
+    for (const target of targets.filter((node) => !was.reaches(node) || guards(node))) {
+      for (const now of successorsOf(before, after, target).filter((node) => is.reaches(node))) {
+        if (!was.reaches(target)) opened.add(now.label ?? now.id);
+        else {
+          const known = was.choicesTo(target);
+          const changed = [...is.choicesTo(now)].flatMap(([key, { id }]) => (known.has(key) ? [] : [id]));
+          const doubt = `More runs may reach ${nameOf(now)} without the approval of ${nameOf(gate)}`;
+          if (changed.length > 0) messages.add(`${doubt}: the way around it has changed at ${quoted(changed)}.`);
+        }
+      }
     }
-  }
-  if (opened.length === 0) return messages;
-  return [`${quoted(opened)} can now be reached without the approval of ${nameOf(gate)}.`, ...messages];
+    if (opened.size === 0) return [...messages];
+    return [`${quoted([...opened])} can now be reached without the approval of ${nameOf(gate)}.`, ...messages];
+  };
+  const found = waysTo([...before.nodes.values()].filter(({ call, child, toolbox }) => call ?? child ?? toolbox?.runs));
+  // Whoever started the run may act on how it ends.
+  return found.length > 0 || covers.length > 0
+    ? found
+    : waysTo(before.top.filter(({ boundary }) => boundary === "end"));
 }
 
 /** An agent asks for approvals itself: one policy for the node, and one for any of its tools. */
-function ofCallApprovals(before: Plan, after: Plan, old: PlannedNode): Weakening[] {
-  const { id: nodeId } = old;
-  const node = after.nodes.get(nodeId);
+function ofCallApprovals(before: Plan, after: Plan, old: PlannedNode, node: PlannedNode): Weakening[] {
+  const { id: nodeId } = node;
   return [...(old.toolbox?.offers.byName.values() ?? [])].flatMap((offer): Weakening[] => {
-    const now = node?.toolbox?.runs && node.toolbox.offers.byName.get(offer.name);
+    const now = node.toolbox?.runs && node.toolbox.offers.byName.get(offer.name);
     if (offer.kind !== "tool" || !offer.approval || now?.kind !== "tool") return [];
-    const subject = `The approval of "${offer.tool}" in ${nameOf(old)}`;
+    const subject = `The approval of "${offer.tool}" in ${nameOf(node)}`;
     if (!now.approval) return [{ code: "gate_removed", nodeId, message: `${subject} is gone.` }];
     const narrowed = now.approval.onlyIfSensitive && !offer.approval.onlyIfSensitive;
     return [
-      ...policyWeakenings(callPolicy(before, nodeId, offer.tool), callPolicy(after, nodeId, offer.tool)),
+      ...policyWeakenings(callPolicy(before, old.id, offer.tool), callPolicy(after, nodeId, offer.tool)),
       ...(narrowed ? ["is now asked only where the tool's floor demands one."] : []),
     ].map((rest) => ({ code: "gate_weakened", nodeId, message: `${subject} ${rest}` }));
   });
