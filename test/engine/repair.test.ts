@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { agentGraph, calls as proposes, QUESTION, startAgent } from "../support/agent.ts";
 import { HOUR } from "../support/clock.ts";
-import { refusal, startEngine } from "../support/engine.ts";
+import { hangingCall, refusal, startEngine } from "../support/engine.ts";
 import {
   edge,
   edges,
@@ -28,6 +28,18 @@ function heldGraph(options = {}) {
   graph.edges.push(edge("hold -> pay"));
   return graph;
 }
+
+/** The same, with a gate that every amount must pass, which is more than the tool's floor demands. */
+function strictGraph(options = {}) {
+  const graph = heldGraph(options);
+  graph.edges.splice(0, 2, edge("start -> review"));
+  return graph;
+}
+
+/** A manager, and then a director if the amount is above this. */
+const directorAbove = (amount) => ({
+  gate: { role: undefined, stages: [{ role: "manager" }, { role: "director", when: `amount > ${amount}` }] },
+});
 
 async function started(graph = refundGraph(), input = ORDER, tool = {}) {
   const refund = refundTool(tool);
@@ -178,6 +190,59 @@ describe("a correction", () => {
     await app.decide(run, app.manager);
     expect((await app.pending(run))[0]).toMatchObject({ nodeId: "sign", barred: ["root", "oli"] });
   });
+
+  it.each(["parent", "sibling"])("of a %s bars its author in children that are already waiting", async (which) => {
+    const { app, run, operator, paid } = await started(mapGraph(), { amounts: [250, 300] });
+    const [first, second] = await app.pending(run);
+    if (which === "parent") await operator.runs.correct(run.id, { state: { results: [] } });
+    else await operator.runs.correct(first.runId, { state: { receipt: {} } });
+    expect((await refusal(operator.approvals.decide(second.id, APPROVE))).code).toBe("self_approval");
+    for (const { id } of [first, second]) await app.manager.approvals.decide(id, APPROVE);
+    expect([(await app.settled(run)).status, paid().sort()]).toEqual(["completed", [250, 300]]);
+    expect((await app.engine.verifyAudit()).problems).toEqual([]);
+  });
+
+  it("voids what its author had approved in a grandchild", async () => {
+    const { app, operator, go, paid } = await started(heldGraph(), { ...ORDER, amount: 5 });
+    await app.admin.graphs.publish(parentGraph("middle", "refund", { saveAs: "receipt" }));
+    const top = parentGraph("top", "middle");
+    const run = await app.run(top, ORDER);
+    const [{ runId }] = await app.pending(run);
+    await app.decide(run, operator);
+    await operator.runs.correct(run.id, { state: { amount: 1 } });
+    expect([(await go({ id: runId })).status, paid()]).toEqual(["paused", []]);
+  });
+
+  it("leaves alone a call that another child has in flight", async () => {
+    const call = hangingCall();
+    const { app, run, operator, paid } = await started(mapGraph(), { amounts: [250, 300] }, { run: call.run });
+    const [first, second] = await app.pending(run);
+    await operator.approvals.decide(first.id, APPROVE);
+    const { signal } = await call.started;
+    await operator.runs.correct(second.runId, { state: { receipt: {} } });
+    expect(signal.aborted).toBe(false);
+    call.answer({});
+    await app.engine.settle();
+    expect([(await app.decide(run, app.manager)).status, paid().length]).toEqual(["completed", 2]);
+  });
+
+  it("asks the stages that the new values call for", async () => {
+    const { app, run, operator, go, paid } = await started(heldGraph(directorAbove(1000)));
+    await app.decide(run, app.manager);
+    await operator.runs.correct(run.id, { state: { amount: 5000 } });
+    await go(run);
+    expect([(await app.decide(run, app.manager)).status, paid()]).toEqual(["paused", []]);
+    expect([(await app.decide(run, app.as("dee", "director"))).outcome, paid()]).toEqual(["paid", [5000]]);
+  });
+
+  it("at a breakpoint before the call makes the call ask", async () => {
+    const { app, operator, paid } = await started();
+    const run = await app.run(refundGraph(), ORDER, { pauseBefore: ["pay"] });
+    await app.decide(run, app.manager);
+    await operator.runs.correct(run.id, { state: { amount: 20 } });
+    await operator.runs.continue(run.id);
+    expect([(await app.settled(run)).status, paid()]).toEqual(["paused", []]);
+  });
 });
 
 describe("a migration", () => {
@@ -241,6 +306,26 @@ describe("a migration", () => {
     expect(await app.settled(run)).toEqual(approved);
     expect((await operator.runs.migrate(run.id, { version: 4 })).state.reason).toBe("none");
     expect([(await go(run)).outcome, paid()]).toEqual(["paid", [250]]);
+  });
+
+  it.each([
+    ["a stage's condition", 250, directorAbove(1000), directorAbove(200)],
+    ["who is chosen", 50, { gate: { users: "{{ 'mia' + '' }}" } }, { gate: { users: "{{ orderId }}" } }],
+    ["the quorum", 50, {}, { gate: { quorum: 2 } }],
+    ["the arguments", 40, {}, { pay: { args: { orderId: "{{ orderId }}", amount: "{{ amount }}", rush: true } } }],
+  ])("is refused past a gate that differs in %s, whatever the floor demands", async (_what, amount, before, after) => {
+    const { app, run, operator } = await started(strictGraph(before), { ...ORDER, amount });
+    await app.decide(run, app.manager);
+    await app.admin.graphs.publish(strictGraph(after));
+    expect(await codesOf(operator.runs.migrate(run.id, { version: 2 }))).toEqual(["approval_required"]);
+  });
+
+  it("that renames the call does not let a fork begin past its gate", async () => {
+    const { app, run, operator } = await started(heldGraph({ gate: { quorum: 2 } }));
+    for (const user of ["mia", "max"]) await app.decide(run, app.as(user, "manager"));
+    await app.admin.graphs.publish(renamed(heldGraph({ gate: { quorum: 2 } }), "pay", "payout"));
+    const { step } = await operator.runs.migrate(run.id, { version: 2, nodes: { pay: "payout" } });
+    expect((await operator.runs.fork(run.id, { step })).currentNodes).toEqual(["review"]);
   });
 
   it("cannot map a run past its gate", async () => {

@@ -58,7 +58,8 @@ export async function forkRun(door: Door, original: RunRecord, { step, state = {
 }
 
 /** Between a gate and its call there is a grant, which a fork cannot have. It goes back to where the gate was open. */
-async function lastStepWithoutGrants({ store, programs }: Door, run: RunRecord, step: number): Promise<number> {
+async function lastStepWithoutGrants(door: Door, run: RunRecord, step: number): Promise<number> {
+  const { store, programs } = door;
   let stored: Json = null;
   const holdings: string[][] = [];
   for await (const { body } of stepsBetween(store, run, 0, step)) {
@@ -77,7 +78,9 @@ async function lastStepWithoutGrants({ store, programs }: Door, run: RunRecord, 
   const ahead = new Set([...new Paths(plan).forward(leaves)].map(({ id }) => id));
   // A grant for a call that the run can no longer reach is no reason to go back.
   const matter = (held: string[] = []): string[] => held.filter((name) => ahead.has(name.slice(name.indexOf(" ") + 1)));
-  return holdings.findLastIndex((held) => matter(held).length === 0) + 1;
+  const earlier = holdings.findLastIndex((held) => matter(held).length === 0) + 1;
+  // From there other calls may be within reach, or have other ids if the run was migrated in between.
+  return earlier > 0 && earlier < step ? lastStepWithoutGrants(door, run, earlier) : earlier;
 }
 
 /** The tools that a run and its descendants have called. */

@@ -5,8 +5,7 @@ import type { ChildResult, ChildrenOutput, ChildrenTask } from "../../nodes/acti
 import { attempt, type Fault, NodeError } from "../../nodes/node-error.ts";
 import type { ChildReport } from "./command.ts";
 import { type Child, type Children, canStartChild, isStopped, overdue } from "./document.ts";
-import { disqualify } from "./repair/correct.ts";
-import { addRequester } from "./repair/state.ts";
+import { noteEditors } from "./repair/correct.ts";
 import { faultOfOutput } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -97,10 +96,7 @@ export function notStarted(childId: string, nodeId: string, { code, message }: F
 export function receiveReport(run: WorkingRun, report: ChildReport): void {
   const { childId, status, error, result } = report;
   mirrorUnknownCalls(run, report);
-  for (const editor of report.editors?.filter((user) => !run.repair?.by.includes(user)) ?? []) {
-    addRequester(run, editor);
-    disqualify(run, editor);
-  }
+  noteEditors(run, report.editors ?? []);
   // The run may have stopped waiting for this child.
   const [token, children] = run.all("children").find(([, { live }]) => Object.hasOwn(live, childId)) ?? [];
   const child = children?.live[childId];

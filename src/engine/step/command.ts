@@ -29,6 +29,8 @@ export type Command =
   | { type: "continue"; by: Actor; nodeId?: string }
   /** The run's parent has failed, so it must stand still until that is retried. */
   | { type: "suspend" }
+  /** Who has edited the run's parent, or another run of its family. */
+  | { type: "familyEdited"; editors: string[] }
   | PassedOnRetry
   | ChildReport
   /** An effect has fallen due. */

@@ -1,5 +1,7 @@
 import { visitOf } from "../../graph/compile/context.ts";
-import type { Gate, Grant, ToolTask } from "../../nodes/activity.ts";
+import type { ApprovalTask, Gate, Grant, ToolTask } from "../../nodes/activity.ts";
+import type { InvokedWork } from "../../nodes/kind.ts";
+import { attempt } from "../../nodes/node-error.ts";
 import { finalOf } from "./dispatch.ts";
 import type { Call, OpenRequest } from "./document.ts";
 import { rulesBeyond, rulesFor } from "./floor.ts";
@@ -14,7 +16,8 @@ import type { WorkingRun } from "./working-run.ts";
  * Returns false if nobody need be asked. Throws a `NodeError`.
  */
 export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
-  const spent = visitOf(run.context, run.node(call.nodeId))?.grants ?? [];
+  const grants = visitOf(run.context, run.node(call.nodeId))?.grants ?? [];
+  const spent = grants.map((grant) => (run.repair ? withStagesOfNow(run, grant) : grant));
   const { tool, args } = finalOf(run, call, task);
   if (tool.approval.length === 0 && !run.repair) return false;
   const lacking = rulesBeyond(
@@ -47,6 +50,13 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
     openRequest(run, { nodeId: call.nodeId, gate, forCall: token }, nodeId, subject, deadline);
   }
   return asks.length > 0;
+}
+
+/** Changed values can bring in a stage that was skipped, or choose other people. */
+function withStagesOfNow(run: WorkingRun, grant: Grant): Grant {
+  const node = run.node(grant.gateId);
+  const now = attempt(() => (node.work as InvokedWork).start(run.variablesAt(node), run.state) as ApprovalTask);
+  return now.ok ? { ...grant, stages: now.value.gate.stages.filter(({ skipped }) => !skipped) } : grant;
 }
 
 interface RequestAnswer {

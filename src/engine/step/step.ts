@@ -9,7 +9,7 @@ import { isStopped, isYielded, type RunState } from "./document.ts";
 import { deliverReports, resumeHeld } from "./drive.ts";
 import { CONTINUE } from "./effects.ts";
 import { pendingRequest } from "./eligibility.ts";
-import { correct } from "./repair/correct.ts";
+import { correct, noteEditors } from "./repair/correct.ts";
 import { migrate } from "./repair/migrate.ts";
 import { takeResult } from "./results.ts";
 import { followParent, retry } from "./retry.ts";
@@ -68,6 +68,7 @@ function apply(run: WorkingRun, command: Exclude<Command, Start | Migrate>): voi
   else if (command.type === "retry") retry(run, command.by, command);
   else if (command.type === "parentRetried") followParent(run, command);
   else if (command.type === "correct") correct(run, command.by, command);
+  else if (command.type === "familyEdited") noteEditors(run, command.editors);
   else if (command.type === "cancel") cancel(run, command.by);
   else if (command.type === "suspend") suspend(run);
   else if (command.type === "continue") continueRun(run, command.by, command.nodeId);

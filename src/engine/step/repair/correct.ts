@@ -40,8 +40,17 @@ export function correct(run: WorkingRun, by: Actor, { state, comment }: CorrectR
   disqualify(run, by.user);
 }
 
+/** Whoever has edited one run of a family is a requester of every other that can still go on. */
+export function noteEditors(run: WorkingRun, editors: string[]): void {
+  if (run.context.result) return;
+  for (const editor of editors.filter((user) => !run.repair?.by.includes(user))) {
+    addRequester(run, editor);
+    disqualify(run, editor);
+  }
+}
+
 /** What someone approved before they became a requester of the run does not count. */
-export function disqualify(run: WorkingRun, user: string): void {
+function disqualify(run: WorkingRun, user: string): void {
   outdateGrants(run, ({ votes }) => votes.flatMap(personsOf).includes(user));
   for (const [token, { request, gate }] of run.all("request")) {
     if (gate.allowSelfApproval) continue;

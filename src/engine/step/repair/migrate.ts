@@ -5,7 +5,7 @@ import type { MigrateRun } from "../../../../schemas/repair.ts";
 import { type MachineContext, variablesOf, visitOf } from "../../../graph/compile/context.ts";
 import { deadlineEvent } from "../../../graph/compile/states.ts";
 import { graphError } from "../../../graph/plan/diagnostics.ts";
-import type { PlannedNode } from "../../../graph/plan/types.ts";
+import type { Plan, PlannedNode } from "../../../graph/plan/types.ts";
 import { proveFrom } from "../../../graph/proof/from-position.ts";
 import type { Gate, Grant, WaitTask } from "../../../nodes/activity.ts";
 import type { InvokedWork } from "../../../nodes/kind.ts";
@@ -18,6 +18,7 @@ import { callDigest } from "../floor.ts";
 import { saveRequest } from "../requests.ts";
 import { restore } from "../snapshot.ts";
 import { type Program, WorkingRun } from "../working-run.ts";
+import { choiceOfPeople, lostApprovals } from "./approvals.ts";
 import { type Counterpart, counterpartsIn, placeProblems } from "./counterparts.ts";
 import { askAfresh, proposeAfresh, stillAsked } from "./outdate.ts";
 
@@ -66,6 +67,7 @@ export function migrate(
   const record = { ...old.record, graphVersion: version };
   const run = new WorkingRun(program, old.around, record, parts, restore(program.machine, snapshot));
   refuseIfAny(version, proveFrom(plan.graph, { ...program.planning, catalog: old.around.catalog }, positionOf(run)));
+  refuseIfAny(version, lostApprovals(old, run, counterpart));
 
   run.trace.push({
     event: "run_migrated",
@@ -122,7 +124,7 @@ function movedSnapshot(
     breakpoints: breakpoints && { before: ids(breakpoints.before), after: ids(breakpoints.after) },
   };
   for (const grant of Object.values(old.context.grants).flat()) {
-    const kept = movedGrant(old, grant, counterpart, context);
+    const kept = movedGrant(old, plan, grant, counterpart, context);
     const key = counterpart(grant.nodeId)?.key ?? "";
     if (kept) context.grants[key] = [...(context.grants[key] ?? []), kept];
   }
@@ -137,6 +139,7 @@ function movedSnapshot(
 /** A grant survives only if the new version would have asked the same people about the same call. */
 function movedGrant(
   old: WorkingRun,
+  plan: Plan,
   grant: Grant,
   counterpart: Counterpart,
   context: MachineContext,
@@ -146,6 +149,7 @@ function movedGrant(
   const { call } = covered ?? {};
   if (!gate?.gate || !before || !covered || !call || !gate.gate.covers.includes(covered.id)) return undefined;
   if (policyOf(gate.gate) !== policyOf(before, counterpart)) return undefined;
+  if (choiceOfPeople(plan, gate.id) !== choiceOfPeople(old.program.plan, grant.gateId)) return undefined;
   const final = attempt(() => finalCall(old, call.tool, call.args.render(variablesOf(context)) as JsonObject).args);
   return final.ok && callDigest(call.tool, final.value) === grant.digest
     ? { ...grant, gateId: gate.id, nodeId: covered.id }

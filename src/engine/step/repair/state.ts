@@ -22,5 +22,11 @@ export function overwriteState(run: WorkingRun, values: JsonObject): string[] {
 /** Whoever forks or edits a run counts as one of its requesters from then on. */
 export function addRequester(run: WorkingRun, user: string): void {
   const { by = [], askAgainFor = [] } = run.repair ?? {};
-  if (!by.includes(user)) run.repair = { by: [...by, user], askAgainFor };
+  if (by.includes(user)) return;
+  run.repair = { by: [...by, user], askAgainFor };
+  // Children that start later inherit it, and the parent hears of it in this run's report.
+  for (const [runId, { status }] of run.all("children").flatMap(([, { live }]) => Object.entries(live))) {
+    if (status === "unstarted" || status === "cancelled") continue;
+    run.messages.push({ runId, command: { type: "familyEdited", editors: [user] } });
+  }
 }
