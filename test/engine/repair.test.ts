@@ -235,6 +235,19 @@ describe("a correction", () => {
     expect([(await app.decide(run, app.as("dee", "director"))).outcome, paid()]).toEqual(["paid", [5000]]);
   });
 
+  it("asks about an agent's call again if it changes who decides", async () => {
+    const { app, server, refunds } = await startAgent();
+    server.reply(proposes(["refund", { ...ORDER, amount: 5 }]), "ok");
+    const graph = agentGraph({ tools: [{ name: "refund", approval: { users: "{{ customer }}" } }] });
+    const run = await app.run(graph, { ...QUESTION, customer: "ann" });
+    const [old] = await app.pending(run);
+    await app.admin.runs.correct(run.id, { state: { answer: "no matter" } });
+    expect(await app.pending(run)).toMatchObject([{ id: old.id }]);
+    await app.admin.runs.correct(run.id, { state: { customer: "bea" } });
+    expect([(await refusal(app.as("ann").approvals.decide(old.id, APPROVE))).status, refunds]).toEqual([409, []]);
+    expect([(await app.decide(run, app.as("bea"))).state.answer, refunds.length]).toEqual(["ok", 1]);
+  });
+
   it("at a breakpoint before the call makes the call ask", async () => {
     const { app, operator, paid } = await started();
     const run = await app.run(refundGraph(), ORDER, { pauseBefore: ["pay"] });

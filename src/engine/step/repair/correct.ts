@@ -5,7 +5,9 @@ import { argumentReads } from "../../../graph/plan/tree.ts";
 import type { Grant, ToolTask } from "../../../nodes/activity.ts";
 import type { Actor } from "../../actor.ts";
 import { lapse } from "../assignment.ts";
+import type { OpenRequest } from "../document.ts";
 import { saveRequest } from "../requests.ts";
+import { askAboutCall, editedCall } from "../turns/call-requests.ts";
 import { personsOf } from "../votes.ts";
 import type { WorkingRun } from "../working-run.ts";
 import { askAfresh, newArguments, proposeAfresh, stillAsked, withdrawAbout } from "./outdate.ts";
@@ -33,11 +35,23 @@ export function correct(run: WorkingRun, by: Actor, { state, comment }: CorrectR
   outdateGrants(run, (grant) => argumentReads(run.node(grant.nodeId)).some((field) => fields.includes(field)));
   redoCalls(run);
   for (const [token, open] of run.all("request")) {
+    if (open.forCall) reviewApprovers(run, open, open.forCall);
     if (open.forCall ?? open.answers) continue;
     if (!stillAsked(run, open, (gate) => canonicalJson(gate) === canonicalJson(open.gate)))
       askAfresh(run, token, open, CHANGED);
   }
   disqualify(run, by.user);
+}
+
+/** The state may also choose who decides on a model's call. */
+function reviewApprovers(run: WorkingRun, open: OpenRequest, callToken: string): void {
+  const call = run.activity(callToken);
+  if (call?.kind !== "call" || call.answers === undefined || open.gate.isQuestion) return;
+  const { stages, escalations } = editedCall(run, open, open.edits).gate;
+  if (canonicalJson([stages, escalations]) === canonicalJson([open.gate.stages, open.gate.escalations])) return;
+  withdrawAbout(run, callToken, CHANGED);
+  run.put(callToken, { ...call, phase: "queued" });
+  askAboutCall(run, callToken);
 }
 
 /** Whoever has edited one run of a family is a requester of every other that can still go on. */
