@@ -10,7 +10,8 @@ import { findAnyRun, findShortestRun } from "./search.ts";
 
 /** The work that one graph may take to prove, and to shorten the paths in its refusals: a few seconds in all. */
 const PROVING_WORK = 15_000_000;
-const SHORTENING_WORK = 2_000_000;
+const SHORTENING_WORK = 3_000_000;
+const SHORTENING_WORK_PER_CALL = 1_000_000;
 
 /**
  * Proves that no run can reach a sensitive tool without the approvals that its floor demands, or reports one that can.
@@ -21,7 +22,8 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report, isR
   if (calls.length === 0 || !plan.start) return;
   const model = new Model(plan, plan.start, calls);
   const { sets } = model.space;
-  const [proving, shortening] = [{ left: PROVING_WORK }, { left: SHORTENING_WORK }];
+  const proving = { left: PROVING_WORK };
+  let reserve = SHORTENING_WORK;
   for (const call of calls) {
     const answer = sets.within(proving, () => {
       const finder = new BypassFinder(model, call);
@@ -29,7 +31,10 @@ export function proveApprovals(plan: Plan, catalog: Catalog, report: Report, isR
     });
     if (!answer) report(tooComplex(call));
     if (!answer?.found) continue;
+    const shortening = { left: Math.min(reserve, SHORTENING_WORK_PER_CALL) };
+    reserve -= shortening.left;
     const bypass = sets.within(shortening, () => answer.finder.find(findShortestRun)) ?? answer.found;
+    reserve += shortening.left;
     if (!(isRefused && bypass.path.some((node) => isMisread(plan, node)))) report(refusal(model, call, bypass));
   }
 }
