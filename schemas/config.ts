@@ -5,13 +5,15 @@ import { channelConfigSchema } from "./channel.ts";
 import { conditionSchema } from "./condition.ts";
 import { approvalSchema, isBaseUrl, refuseUndefinedRestrictions, tenantsSchema } from "./config-parts.ts";
 import { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "./data-config.ts";
-import { durationSchema, timeoutSchema } from "./duration.ts";
+import { durationSchema, retentionSchema, timeoutSchema } from "./duration.ts";
+import type { EvaluatorFunction } from "./evaluator.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { inspectConfigSchema } from "./inspect.ts";
 import { isObject, jsonObject, jsonValue } from "./json.ts";
 import { isLangChainTool, type LangChainTool } from "./langchain-tool.ts";
 import { limitsSchema } from "./limits.ts";
 import { oidcConfigSchema } from "./oidc.ts";
+import { providersConfigSchema } from "./provider.ts";
 import { secretSchema, secretsSchema } from "./secret.ts";
 import { sessionLifetimeSchema } from "./session.ts";
 
@@ -225,6 +227,7 @@ export const configSchema = z.strictObject({
   tools: named(z.preprocess((tool) => (isLangChainTool(tool) ? { tool } : tool), toolConfigSchema)).default({}),
   mcp: named(mcpServerSchema).default({}),
   models: named(modelConfigSchema).default({}),
+  providers: providersConfigSchema.optional(),
   databases: named(databaseConfigSchema).default({}),
   collections: named(collectionConfigSchema).default({}),
   webhooks: named(webhookConfigSchema).default({}),
@@ -234,6 +237,9 @@ export const configSchema = z.strictObject({
   http: httpConfigSchema.optional(),
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory: z.boolean().default(false),
+  evaluators: named(
+    z.custom<EvaluatorFunction>((value) => typeof value === "function", { error: "expected a function" }),
+  ).default({}),
   limits: limitsSchema.prefault({}),
   publicUrl: publicUrlSchema.optional(),
   inspect: inspectConfigSchema.prefault({}),
@@ -244,6 +250,10 @@ export const configSchema = z.strictObject({
   clock: withMethods("now", "schedule").optional(),
   logger: withMethods("info", "warn", "error").optional(),
   worker: z.enum(["all", "own", "none"]).default("all"),
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention: retentionSchema.optional(),
+  /** Whether to make OpenTelemetry spans. */
+  tracing: z.boolean().default(false),
   drainTimeout: durationSchema.default("20s"),
 });
 export type ParsedConfig = z.output<typeof configSchema>;

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { CountersignError } from "../../schemas/errors.ts";
 import { createEngine } from "../create-engine.ts";
 import type { Engine } from "../engine/types.ts";
-import { databasePath } from "../store/libsql/path.ts";
+import { databaseFile } from "../store/open.ts";
 import { databaseOf, readConfig } from "./config.ts";
 import type { ConfigOptions } from "./options.ts";
 import { note } from "./output.ts";
@@ -20,7 +20,7 @@ export interface Needs {
   /** It can cause calls, which it then makes itself. */
   calls?: boolean;
   /** The config's graphs are published first. */
-  graphs?: boolean;
+  graphs?: boolean | "if new";
 }
 
 interface Work {
@@ -38,7 +38,7 @@ export async function withEngine<T>(
 ): Promise<T> {
   const config = await readConfig(options);
   const db = databaseOf(options, config);
-  const file = databasePath(db);
+  const file = databaseFile(db);
   if (!needs.creates && file !== undefined && !existsSync(file)) {
     throw new CountersignError(
       "not_found",
@@ -46,14 +46,26 @@ export async function withEngine<T>(
     );
   }
   // What is not needed is left out, so that its secrets need not be set.
-  const { tools, mcp, models, http, databases, collections, webhooks, schedules, oidc, graphs, ...settings } =
-    config ?? {};
+  const {
+    tools,
+    mcp,
+    models,
+    providers,
+    http,
+    databases,
+    collections,
+    webhooks,
+    schedules,
+    oidc,
+    graphs,
+    ...settings
+  } = config ?? {};
   const works = needs.calls === true && config !== undefined;
   const engine = await createEngine({
     ...settings,
-    ...((needs.tools || needs.calls) && { tools, mcp, models, http, databases, collections }),
-    ...(needs.models && { models }),
-    ...(needs.graphs && { graphs }),
+    ...((needs.tools || needs.calls) && { tools, mcp, models, providers, http, databases, collections }),
+    ...(needs.models && { models, providers }),
+    ...((needs.graphs === "if new" ? file === undefined || !existsSync(file) : needs.graphs) && { graphs }),
     db,
     worker: works ? "own" : "none",
   });

@@ -1,5 +1,7 @@
 import { Command, Option } from "commander";
 import { VERSION } from "../server/version.ts";
+import { addEvaluationCommands } from "./evaluation-program.ts";
+import { lazy } from "./lazy.ts";
 import {
   collect,
   text,
@@ -12,16 +14,6 @@ import {
   withTenant,
   withWait,
 } from "./options.ts";
-
-type Action = (...args: never[]) => Promise<void>;
-
-/** An action whose code loads only when it runs, which keeps every other command quick to start. */
-function lazy<Name extends string>(
-  load: () => Promise<Record<NoInfer<Name>, Action>>,
-  name: Name,
-): (...args: unknown[]) => Promise<void> {
-  return async (...args) => (await load())[name](...(args as never[]));
-}
 
 export function createProgram(): Command {
   const program = new Command("countersign")
@@ -36,7 +28,9 @@ export function createProgram(): Command {
   addApprovalCommands(program);
   addDelegationCommands(program);
   addNotificationCommands(program);
+  addEvaluationCommands(program);
   addAccessCommands(program);
+  addDatabaseCommands(program);
   return program;
 }
 
@@ -48,12 +42,36 @@ function addServerCommands(program: Command): void {
     .description("serve the HTTP API and work the runs")
     .option("--port <n>", "the port; 0 picks a free one (COUNTERSIGN_PORT, PORT, 3000)")
     .option("--host <host>", "the address to bind (COUNTERSIGN_HOST, 127.0.0.1)", text)
+    .option("--role <role>", "api, worker or all (COUNTERSIGN_ROLE, all)", text)
+    .option("--metrics-port <n>", "also serve /metrics, on this port (COUNTERSIGN_METRICS_PORT)")
+    .option("--metrics-host <host>", "the address to bind for that (COUNTERSIGN_METRICS_HOST, 127.0.0.1)", text)
     .option("--demo", "serve the refund demo, on loopback, with files of its own")
     .action(lazy(() => import("./commands/serve.ts"), "serve"));
   withDatabase(withJson(program.command("index [collection...]")))
     .description("bring the search indexes of collections up to date")
     .option("--rebuild", "start again from nothing, embeddings included")
     .action(lazy(() => import("./commands/index-collections.ts"), "index"));
+}
+
+function addDatabaseCommands(program: Command): void {
+  const load = (): Promise<typeof import("./commands/db.ts")> => import("./commands/db.ts");
+  const db = program.command("db").description("back up, restore, prune and move the database");
+  withDatabase(withJson(db.command("backup <file>")))
+    .description("write a libSQL database to a new file, while it is in use")
+    .action(lazy(load, "backup"));
+  withDatabase(withJson(db.command("restore <file>")))
+    .description("verify a backup, and make it the database, which must not exist")
+    .option("--expect <head>", "a head printed earlier, which the backup must hold", text)
+    .action(lazy(load, "restore"));
+  withDatabase(withJson(db.command("copy")))
+    .description("copy a libSQL database to PostgreSQL, and take the file out of use")
+    .option("--to <url>", "an empty PostgreSQL database (COUNTERSIGN_TO)", text)
+    .action(lazy(load, "copy"));
+  withDatabase(withJson(db.command("prune")))
+    .description("remove old completed and cancelled runs of every tenant")
+    .requiredOption("--older-than <duration>", "such as 90d; at least a day", text)
+    .option("--dry-run", "only count them")
+    .action(lazy(load, "prune"));
 }
 
 function addGraphCommands(program: Command): void {
@@ -71,6 +89,14 @@ function addGraphCommands(program: Command): void {
   withConnection(program.command("publish <file...>"))
     .description("publish graph files as new versions")
     .action(lazy(() => import("./commands/publish.ts"), "publish"));
+  withConnection(program.command("export [graph]"))
+    .description("print the workspace, or one graph with all it needs, as a file to import")
+    .option("--out <file>", "write it to this file", text)
+    .action(lazy(() => import("./commands/workspace.ts"), "exportWorkspace"));
+  withConnection(program.command("import <file>"))
+    .description("add what an exported file holds, all of it or none")
+    .option("--dry-run", "check and report, and change nothing")
+    .action(lazy(() => import("./commands/workspace.ts"), "importWorkspace"));
 }
 
 function addModelCommands(program: Command): void {

@@ -1,6 +1,7 @@
 import type { Api, WaitOptions } from "../../schemas/api.ts";
 import type { ApprovalRequest } from "../../schemas/approval.ts";
 import type { Run } from "../../schemas/run.ts";
+import { evaluationClient } from "./evaluation.ts";
 import { type ClientOptions, createTransport, path, type Sending } from "./transport.ts";
 import { watchRun } from "./watch.ts";
 
@@ -42,7 +43,14 @@ export function createClient(clientOptions: ClientOptions): Api {
 
   return {
     me: async () => send("GET", "/v1/me"),
+    ...evaluationClient(transport),
+    catalog: async () => send("GET", "/v1/catalog"),
+    examples: { list: async () => send("GET", "/v1/examples") },
     graphs: {
+      analyze: async (body) => send("POST", "/v1/analyses", { body }),
+      compare: async (body) => send("POST", "/v1/comparisons", { body }),
+      archive: async (id) => send("POST", path`/v1/graphs/${id}/archive`),
+      unarchive: async (id) => send("POST", path`/v1/graphs/${id}/unarchive`),
       publish: async (body) => send("POST", "/v1/graphs", { body }),
       validate: async (body) => send("POST", "/v1/graphs/validate", { body }),
       list: async (query) => send("GET", "/v1/graphs", { query }),
@@ -59,6 +67,16 @@ export function createClient(clientOptions: ClientOptions): Api {
     models: {
       list: async (query) => send("GET", "/v1/models", { query }),
       discover: async (key, query) => send("GET", path`/v1/models/${key}/discover`, { query }),
+    },
+    providers: {
+      list: async () => send("GET", "/v1/providers"),
+      save: async (name, body) => send("PUT", path`/v1/providers/${name}`, { body }),
+      delete: async (name) => send("DELETE", path`/v1/providers/${name}`),
+    },
+    triggers: { list: async () => send("GET", "/v1/triggers") },
+    workspace: {
+      export: async (query) => send("GET", "/v1/workspace", { query }),
+      import: async (body, query) => send("POST", "/v1/workspace/import", { body, query }),
     },
     runs: {
       start: async (body, options) =>

@@ -12,11 +12,13 @@ import type {
   webhookConfigSchema,
 } from "../../schemas/config.ts";
 import type { collectionConfigSchema, databaseConfigSchema, sqlCallSchema } from "../../schemas/data-config.ts";
+import type { EvaluatorFunction } from "../../schemas/evaluator.ts";
 import type { InspectConfig } from "../../schemas/inspect.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { LangChainTool } from "../../schemas/langchain-tool.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { oidcConfigSchema } from "../../schemas/oidc.ts";
+import type { ProvidersConfig } from "../../schemas/provider.ts";
 import type { ToolContext } from "../engine/ports/calls.ts";
 import type { Clock } from "../engine/ports/clock.ts";
 import type { Logger } from "../engine/ports/logger.ts";
@@ -67,12 +69,14 @@ export type WebhookConfig = z.input<typeof webhookConfigSchema>;
 
 /** What the operator gives to graphs, and how the engine runs. */
 export interface Config {
-  /** `file:PATH` or `:memory:`. */
+  /** `file:PATH`, `:memory:` or `postgres://USER:PASSWORD@HOST/DATABASE`. */
   db?: string;
   tools?: Record<string, ToolConfig | TypedTool | LangChainTool>;
   /** MCP servers, each with the tools that graphs may use. */
   mcp?: Record<string, McpServerConfig>;
   models?: Record<string, ModelConfig>;
+  /** Lets admins add providers at these hosts, and gives the key that encrypts their API keys. */
+  providers?: ProvidersConfig;
   /** SQLite files. Each gives the tools `NAME.tables`, `NAME.describe` and `NAME.query`. */
   databases?: Record<string, DatabaseConfig>;
   /** Documents or rows to search. Each gives the tool `NAME.search`. */
@@ -87,6 +91,8 @@ export interface Config {
   http?: HttpConfig;
   /** Gives graphs the tools `memory.save`, `memory.list` and `memory.forget`. */
   memory?: boolean;
+  /** Functions that experiments can score with. */
+  evaluators?: Record<string, EvaluatorFunction>;
   limits?: Partial<Limits>;
   /** Where people reach the server, with its path prefix if it has one. */
   publicUrl?: string;
@@ -101,6 +107,10 @@ export interface Config {
   clock?: Clock;
   logger?: Logger;
   worker?: WorkerMode;
+  /** How long completed and cancelled runs are kept. Left out: for ever. */
+  retention?: string;
+  /** Makes OpenTelemetry spans, through the SDK that the process has registered. */
+  tracing?: boolean;
   /** How long `close` lets calls in flight finish. */
   drainTimeout?: string;
 }

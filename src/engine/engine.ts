@@ -1,10 +1,15 @@
 import type { Api } from "../../schemas/api.ts";
+import { durationMs } from "../../schemas/duration.ts";
 import { CountersignError } from "../../schemas/errors.ts";
+import { parseOrRefuse } from "../../schemas/parse.ts";
 import { type Actor, actorOf } from "./actor.ts";
 import { approvalsApi } from "./api/approvals.ts";
+import { catalogApi } from "./api/catalog.ts";
 import { delegationsApi } from "./api/delegations.ts";
+import { designApi } from "./api/design.ts";
 import type { Door } from "./api/door.ts";
 import { draftsApi } from "./api/drafts.ts";
+import { evaluationApi } from "./api/evaluation.ts";
 import { graphsApi, publish } from "./api/graphs.ts";
 import { inboxApi } from "./api/inbox.ts";
 import { authenticate, keysApi } from "./api/keys.ts";
@@ -12,21 +17,28 @@ import { memoryApi } from "./api/memory.ts";
 import { modelsApi } from "./api/models.ts";
 import { notificationsApi } from "./api/notifications.ts";
 import { profilesApi } from "./api/profiles.ts";
+import { providersApi } from "./api/providers.ts";
 import { repairApi } from "./api/repair.ts";
 import { replayApi } from "./api/replay.ts";
 import { runsApi } from "./api/runs.ts";
 import { sessionsApi } from "./api/sessions.ts";
+import { triggersApi } from "./api/triggers.ts";
 import { usersApi } from "./api/users.ts";
+import { workspaceApi } from "./api/workspace.ts";
 import { exportAudit } from "./audit/export.ts";
 import { verifyAudit } from "./audit/verify.ts";
 import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
+import { hearNews } from "./hear-news.ts";
 import { openLink } from "./notices/open-link.ts";
 import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
 import { createSignIn } from "./sign-in/sign-in.ts";
 import { receiveEvent } from "./triggers/receive.ts";
 import { Scheduler } from "./triggers/scheduler.ts";
 import type { Engine, EngineParts } from "./types.ts";
+import { readFigures } from "./upkeep/figures.ts";
+import { prune, pruneOptionsSchema } from "./upkeep/prune.ts";
+import { Retention } from "./upkeep/retention.ts";
 import { Worker } from "./worker/worker.ts";
 
 /** Puts an engine together from its parts, and starts its worker. Schedules wait until their graphs can be there. */
@@ -36,6 +48,8 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
   const worker = new Worker(core, parts.worker);
   const doorOf = (actor: Actor): Door => ({ ...core, actor, executor: worker.executor });
   const scheduler = new Scheduler(core, doorOf);
+  store.relay?.listen((news) => hearNews(core, worker, news));
+  const retention = new Retention(core, parts.worker === "all" ? parts.retentionMs : undefined);
   let closing: Promise<void> | undefined;
 
   return {
@@ -73,7 +87,19 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
     exportAudit: (filter) => exportAudit(store, filter),
     openLink: (token) => openLink(core, (principal) => apiOf(doorOf(actorOf(principal))), token),
 
+    async prune(options) {
+      const { olderThan, ...rest } = parseOrRefuse(pruneOptionsSchema, options, "options");
+      return { runs: await prune(core, { olderThanMs: durationMs(olderThan), ...rest }) };
+    },
+    figures: () => readFigures(core),
+    observe: (observer) => core.observers.add(observer),
+    async checkReady() {
+      if (closing) throw new CountersignError("unavailable", "The engine is closing.");
+      await store.lastSeal();
+    },
+
     async settle() {
+      await retention.settle();
       await scheduler.settle();
       do await worker.settle();
       while (await core.courier.settle());
@@ -83,6 +109,8 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       closing ??= (async () => {
         await Promise.all([
           scheduler.stop(),
+          core.lab.close(),
+          retention.stop(),
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);
@@ -100,9 +128,13 @@ function apiOf(door: Door): Api {
   const { user, tenant, roles } = door.actor;
   return {
     me: async () => ({ user, tenant, roles: [...roles] }),
-    graphs: graphsApi(door),
+    ...catalogApi(door),
+    graphs: { ...graphsApi(door), ...designApi(door) },
     drafts: draftsApi(door),
     models: modelsApi(door),
+    providers: providersApi(door),
+    triggers: triggersApi(door),
+    workspace: workspaceApi(door),
     runs: { ...runsApi(door), ...repairApi(door), ...replayApi(door) },
     approvals: approvalsApi(door),
     inbox: inboxApi(door),
@@ -113,5 +145,6 @@ function apiOf(door: Door): Api {
     notifications: notificationsApi(door),
     users: usersApi(door),
     keys: keysApi(door),
+    ...evaluationApi(door),
   };
 }

@@ -5,7 +5,7 @@ import type { Limits } from "../../schemas/limits.ts";
 import { graphsRunBy, interfaceOf, referencesOf } from "../graph/children.ts";
 import { compileMachine } from "../graph/compile/machine.ts";
 import { planGraph } from "../graph/plan/plan.ts";
-import type { Plan } from "../graph/plan/types.ts";
+import type { Plan, PlanOptions } from "../graph/plan/types.ts";
 import { checkGraph } from "../graph/validate.ts";
 import type { ChildInterface, GraphReference } from "../nodes/kind.ts";
 import type { TenantCatalog } from "./catalog.ts";
@@ -17,21 +17,28 @@ import type { Program } from "./step/working-run.ts";
 
 type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & { plan?: Plan };
 
+type Source = Pick<Store, "getVersion" | "getItem">;
+
+interface Catalogs {
+  catalogOf(tenant: string): TenantCatalog;
+  currentCatalogOf(tenant: string): Promise<TenantCatalog>;
+}
+
 const CACHED_NODES = 20_000;
 
 /** Published versions, compiled on first use. A version never changes, and neither does a process's config. */
 export class Programs {
-  readonly #store: Store;
+  readonly #store: Source;
   readonly #limits: Limits;
-  readonly #catalogOf: (tenant: string) => TenantCatalog;
+  readonly #catalogs: Catalogs;
   readonly #programs = new Lru<Program>(CACHED_NODES);
   readonly #plans = new Lru<Plan>(CACHED_NODES);
   readonly #validations = new Lru<Validation>(CACHED_NODES);
 
-  constructor(store: Store, limits: Limits, catalogOf: (tenant: string) => TenantCatalog) {
+  constructor(store: Source, limits: Limits, catalogs: Catalogs) {
     this.#store = store;
     this.#limits = limits;
-    this.#catalogOf = catalogOf;
+    this.#catalogs = catalogs;
   }
 
   /** For a run that has started. That goes on whatever the config has become; the check at dispatch guards it. */
@@ -40,12 +47,12 @@ export class Programs {
     const cached = this.#programs.get(key);
     if (cached) return cached;
     const record = await this.version(tenant, graphId, version);
-    const plan = this.#planOf(record);
+    const plan = this.planOf(record);
     // A graph without a pin is this very version.
     const pinnedVersion = (pin: string): number => own(record.pins, pin) ?? version;
     const offeredGraphs = new Map<string, ChildInterface>();
     for (const { graph, pin } of [...plan.nodes.values()].filter(({ toolbox }) => toolbox).flatMap(graphsRunBy)) {
-      offeredGraphs.set(pin, interfaceOf(this.#planOf(await this.version(tenant, graph, pinnedVersion(pin))), 0));
+      offeredGraphs.set(pin, interfaceOf(this.planOf(await this.version(tenant, graph, pinnedVersion(pin))), 0));
     }
     const nodesByKey = new Map([...plan.nodes.values()].map((node) => [node.key, node]));
     const program = this.#programs.get(key) ?? {
@@ -62,13 +69,16 @@ export class Programs {
 
   /** Refuses a version that, or one of whose children, is not valid under the config as it is now. */
   async checkStartable(tenant: string, graphId: string, version: number): Promise<void> {
-    const key = keyOf(tenant, graphId, version);
+    const catalog = await this.#catalogs.currentCatalogOf(tenant);
+    // Providers come and go, and a verdict holds only for the ones that it saw.
+    const models = this.#catalogs.catalogOf(tenant).mayLackModels ? JSON.stringify([...catalog.models.keys()]) : "";
+    const key = models + keyOf(tenant, graphId, version);
     let validation = this.#validations.get(key);
     if (!validation) {
       const { graph, pins, profiles } = await this.version(tenant, graphId, version);
       // Its children were checked against it when it was published, and neither has changed.
       const { ok, diagnostics, plan } = checkGraph(graph, {
-        catalog: this.#catalogOf(tenant),
+        catalog,
         limits: this.#limits,
         profiles,
       });
@@ -84,7 +94,7 @@ export class Programs {
   }
 
   /** Checks a graph against the config and the graphs that it runs, and says which of their versions it would pin. */
-  async check(tenant: string, graph: unknown): Promise<Checked> {
+  async check(tenant: string, graph: unknown, onPlanned?: PlanOptions["onPlanned"]): Promise<Checked> {
     const children = new Map<string, VersionRecord | undefined>();
     const nameOf = ({ graph, version }: GraphReference): string => `${graph} ${version}`;
     for (const reference of referencesOf(graph).slice(0, this.#limits.maxNodes)) {
@@ -93,14 +103,15 @@ export class Programs {
     }
     const childGraph = (reference: GraphReference): ChildInterface | undefined => {
       const record = children.get(nameOf(reference));
-      return record && interfaceOf(this.#planOf(record), record.depth);
+      return record && interfaceOf(this.planOf(record), record.depth);
     };
     const profiles = await profilesOf(this.#store, tenant, graph);
     const validation = checkGraph(graph, {
-      catalog: this.#catalogOf(tenant),
+      catalog: await this.#catalogs.currentCatalogOf(tenant),
       limits: this.#limits,
       childGraph,
       profiles,
+      onPlanned,
     });
     const pinned = [...(validation.plan?.nodes.values() ?? [])].flatMap(graphsRunBy).flatMap((child) => {
       const isRecursion = child.graph === validation.plan?.graph.id && child.version === undefined;
@@ -122,7 +133,7 @@ export class Programs {
     throw noSuchGraph(graphId, version);
   }
 
-  #planOf({ tenant, id, version, graph, profiles }: VersionRecord): Plan {
+  planOf({ tenant, id, version, graph, profiles }: VersionRecord): Plan {
     const key = keyOf(tenant, id, version);
     // A limit that has been lowered since must not change the shape of a version.
     const plan =

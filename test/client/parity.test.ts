@@ -35,6 +35,20 @@ async function scenario(door: "library" | "client") {
   const { next } = await keep(admin.graphs.versions("gated", { limit: 1 }));
   await keep(admin.graphs.versions("gated", { cursor: next ?? "" }));
 
+  await keep(admin.workspace.import(await keep(admin.workspace.export({ graph: "gated" })), { dryRun: true }));
+  await keep(admin.triggers.list());
+  await keep(admin.providers.list());
+  await refused(admin.providers.save("own", { provider: "ollama", baseUrl: "http://127.0.0.1:1", model: "m" }));
+  await refused(admin.providers.delete("own"));
+  await keep(admin.catalog());
+  await keep(admin.examples.list());
+  await keep(admin.graphs.analyze(GATED));
+  await keep(admin.graphs.compare({ graph: GATED }));
+  await keep(admin.graphs.archive("gated"));
+  await refused(admin.runs.start({ graph: "gated" }));
+  await keep(admin.graphs.list({ includeArchived: true }));
+  await keep(admin.graphs.unarchive("gated"));
+
   await keep(admin.drafts.save("d1", { graph: JSON.parse('{"__proto__": {"a": 1}}') }));
   await refused(admin.drafts.save("d1", { graph: {} }));
   await keep(admin.drafts.get("d1"));
@@ -57,10 +71,11 @@ async function scenario(door: "library" | "client") {
   expect(await keep(admin.runs.get(run.id))).toMatchObject({ outcome: "paid" });
   await keep(admin.runs.snapshot(run.id));
   await keep(admin.runs.machine(run.id, { step: 1 }));
-  await keep(admin.runs.snapshot(run.id, { step: 1 }));
-  await keep(manager.runs.graph(run.id, { step: 1 }));
-  await keep(admin.runs.steps(run.id, { cursor: "1", limit: 2 }));
+  await keep(admin.runs.graph(run.id));
+  await keep(admin.runs.steps(run.id, { limit: 2 }));
   await refused(admin.runs.prompt(run.id, 1));
+  await keep(admin.models.list());
+  await refused(admin.models.discover("nope"));
   await keep(admin.runs.events(run.id));
   for await (const event of await admin.runs.watch(run.id, { after: 2 })) results.push(event);
   await refused(admin.runs.watch("nope"));
@@ -70,10 +85,10 @@ async function scenario(door: "library" | "client") {
   const deputy = await enter("m2", ["manager"]);
   const ask = async () => (await admin.approvals.list({ runId: (await admin.runs.start(START)).id })).items[0];
   const [first, second] = [await ask(), await ask()];
-  await keep(manager.inbox.list({ box: "roles", search: "250 pay" }));
-  await keep(manager.inbox.changes({ requestId: first.id, seen: "old" }, { wait: 10 }));
+  await keep(manager.inbox.list({ limit: 1 }));
+  expect(await manager.inbox.changes({ limit: 1 })).toEqual(await manager.inbox.changes({ limit: 1 }));
   await keep(admin.approvals.review(first.id));
-  await keep(manager.approvals.preview(first.id, { digest: first.digest, edits: { amount: 5 } }));
+  await keep(manager.approvals.preview(first.id, { edits: { amount: 120 }, digest: first.digest }));
   await keep(manager.approvals.claim(first.id));
   await refused(deputy.approvals.claim(first.id));
   await refused(deputy.approvals.release(first.id));
@@ -134,11 +149,26 @@ async function scenario(door: "library" | "client") {
   await keep(admin.memory.list("a/b"));
   await keep(admin.memory.delete("a/b", "ż ?"));
   await refused(admin.memory.get("a/b", "ż ?"));
-  await keep(admin.models.list());
-  await refused(admin.models.discover("nope"));
   await keep(admin.notifications.list());
   await refused(admin.notifications.retry("nope"));
   await refused(admin.notifications.dismiss("nope"));
+
+  await keep(admin.feedback.give(run.id, { score: 0.5, comment: "So-so" }));
+  await keep(admin.feedback.get(run.id));
+  await keep(admin.datasets.save("set", { graph: "gated", examples: [{ input: START.input }] }));
+  await keep(admin.datasets.addRuns("set", { runs: [run.id] }));
+  await keep(admin.datasets.get("set", { version: 1 }));
+  await keep(admin.datasets.examples("set", { limit: 1 }));
+  await keep(admin.datasets.list());
+  const experiment = await keep(admin.experiments.start({ dataset: "set" }, { wait: 60 }));
+  await keep(admin.experiments.get(experiment.id));
+  await keep(admin.experiments.list({ dataset: "set" }));
+  await keep(admin.experiments.results(experiment.id));
+  await keep(admin.experiments.compare(experiment.id, experiment.id));
+  await keep(admin.experiments.delete(experiment.id));
+  await keep(admin.datasets.delete("set"));
+  await refused(admin.experiments.start({ dataset: "set" }));
+  await keep(admin.backtests.run({ graph: GATED, version: 1 }));
 
   const user = "Zoë / R&D 100%2F?#";
   await keep(admin.users.create({ id: user, roles: ["Auditor"] }));
@@ -158,8 +188,9 @@ async function scenario(door: "library" | "client") {
   const uncalled = methods.filter((method) => !scenario.toString().includes(`.${method}(`));
   expect(uncalled, "Each method needs a call here").toEqual([]);
 
+  const untimed = (key: string, value: unknown) => (key === "durationMs" ? undefined : value);
   const random = new Map<string, number>();
-  return JSON.stringify(results, null, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
+  return JSON.stringify(results, untimed, 1).replace(/(?=[\w-]*\d)[\w-]{20,}/g, (text) => {
     random.set(text, random.get(text) ?? random.size);
     return `#${random.get(text)}`;
   });

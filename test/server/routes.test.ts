@@ -23,6 +23,7 @@ interface Row {
 /** The operations that take no credential, with the status that a request with nothing in it gets. */
 const OPEN: Record<string, number> = {
   health: 200,
+  readiness: 200,
   "webhooks.receive": 401,
   "signIn.start": 404,
   "signIn.finish": 401,
@@ -39,6 +40,7 @@ async function populated() {
   model.reply("Hello");
   const server = await serveEngine({
     models: { "north-model": { ...model.model, tenants: ["default"] } },
+    providers: { hosts: [new URL(model.model.baseUrl).host], encryptionKey: "k".repeat(32) },
     channels: await refusingChannels(),
     pay: () => (calls++ === 0 ? Promise.reject(new Error("declined")) : {}),
   });
@@ -65,9 +67,14 @@ async function populated() {
 
   const unsent = (await setup.notifications.list()).items;
   await setup.profiles.save("go", { role: "north-writer" });
+  await setup.providers.save("go", { ...model.model, model: "north-stored" });
   await setup.memory.put("north-notes", "k", "north-value");
   const mended = (await pausedRun()).run;
   await setup.graphs.publish({ ...GATED, label: "Second" });
+
+  const examples = [{ input: START.input }];
+  await setup.datasets.save("go", { graph: "gated", examples });
+  const experiment = await setup.experiments.start({ dataset: "go" }, { wait: 60 });
 
   const rows: Record<string, Row> = {
     me: { roles: "anyone" },
@@ -77,12 +84,27 @@ async function populated() {
     "graphs.getVersion": { roles: GRAPH_READERS, id: "gated" },
     "graphs.validate": { roles: "admin designer", body: GATED },
     "graphs.publish": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.analyze": { roles: "admin designer", body: { ...GATED, id: "second" } },
+    "graphs.compare": { roles: "admin designer auditor", body: { graph: GATED, version: 1 } },
+    "graphs.archive": { roles: "admin designer", id: "north-wait" },
+    "graphs.unarchive": { roles: "admin designer", id: "north-wait" },
+    catalog: { roles: "admin designer operator auditor" },
+    "examples.list": { roles: "admin designer" },
     "drafts.list": { roles: "admin designer auditor" },
     "drafts.get": { roles: "admin designer auditor", id: "north-draft" },
     "drafts.save": { roles: "admin designer", id: "north-draft", body: { graph: {}, revision: 1 } },
     "drafts.delete": { roles: "admin designer", id: "north-draft" },
     "models.list": { roles: "admin designer auditor" },
     "models.discover": { roles: "admin designer", id: "north-model" },
+    "providers.list": { roles: "admin auditor" },
+    "providers.delete": { roles: "admin" },
+    "providers.save": { roles: "admin", body: { ...model.model, apiKey: "secret" } },
+    "triggers.list": { roles: "admin designer operator auditor" },
+    "workspace.export": { roles: "admin designer auditor" },
+    "workspace.import": {
+      roles: "admin designer",
+      body: { ...(await setup.workspace.export()), graphs: [], drafts: [], profiles: [{ name: "imported" }] },
+    },
     "approvals.list": { roles: "anyone" },
     "approvals.get": { roles: RUN_READERS, id: request.id },
     "inbox.list": { roles: "anyone" },
@@ -123,6 +145,21 @@ async function populated() {
     "profiles.get": { roles: "admin designer auditor" },
     "profiles.delete": { roles: "admin designer" },
     "profiles.save": { roles: "admin designer", body: { role: "writer" } },
+    "experiments.list": { roles: "admin designer auditor" },
+    "experiments.get": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.results": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.compare": { roles: "admin designer auditor", id: experiment.id },
+    "experiments.delete": { roles: "admin designer", id: experiment.id },
+    "experiments.start": { roles: "admin designer", body: { dataset: "go" } },
+    "datasets.list": { roles: "admin designer auditor" },
+    "datasets.get": { roles: "admin designer auditor" },
+    "datasets.examples": { roles: "admin designer auditor" },
+    "datasets.addRuns": { roles: "admin designer", body: { graph: "gated" } },
+    "datasets.delete": { roles: "admin designer" },
+    "datasets.save": { roles: "admin designer", body: { examples } },
+    "feedback.give": { roles: RUN_READERS, id: run.id, body: { score: 1 } },
+    "feedback.get": { roles: RUN_READERS, id: run.id },
+    "backtests.run": { roles: "admin designer", body: { graph: GATED } },
     "memory.list": { roles: "admin operator auditor" },
     "memory.get": { roles: "admin operator auditor" },
     "memory.delete": { roles: "admin operator" },
@@ -163,7 +200,16 @@ async function populated() {
       path: pattern.replace(
         /\{(\w+)\}/g,
         (_, name) =>
-          ({ id, other: id, n: "1", seq: prompt.seq, name: "go", namespace: "north-notes", key: id || "k" })[name],
+          ({
+            id,
+            baseline: id,
+            other: id,
+            n: "1",
+            seq: prompt.seq,
+            name: "go",
+            namespace: "north-notes",
+            key: id || "k",
+          })[name],
       ),
       init: { method, body: JSON.stringify(body) },
       streams: "text/event-stream" in (described.responses[200]?.content ?? {}),
@@ -274,9 +320,10 @@ test("no route shows or changes another tenant's things", async () => {
   const { walk, marks, signUp, everything } = await populated();
   const { send } = await signUp("u1", ["admin", "manager"], "south");
   const before = await everything();
-  const ownBusiness = /^me$|\.(list|changes|validate|publish|signOut)$|^users\.create$/;
+  const ownBusiness =
+    /^(me|catalog)$|\.(list|changes|analyze|validate|publish|signOut)$|^users\.create$|^workspace\.import$/;
   // These make a thing of that name in the caller's own tenant.
-  const ownCopy = /^(profiles\.save|memory\.put|runs\.try)$/;
+  const ownCopy = /^(profiles\.save|datasets\.save|providers\.save|workspace\.export|memory\.put|runs\.try)$/;
 
   for (const { name, path, init, streams } of walk) {
     const response = await send(path, init);

@@ -1,4 +1,13 @@
-import { Activity, Inbox, type LucideIcon, MessagesSquare, UserRoundCheck } from "lucide-react";
+import {
+  Activity,
+  FlaskConical,
+  Inbox,
+  type LucideIcon,
+  MessagesSquare,
+  Settings,
+  UserRoundCheck,
+  Workflow,
+} from "lucide-react";
 import { type ComponentType, lazy } from "react";
 import { holds, type Me } from "../state/session.ts";
 
@@ -24,10 +33,31 @@ export const SECTIONS: Section[] = [
     Page: lazy(() => import("../chat/chat-page.tsx")),
   },
   {
+    path: "designer",
+    label: "Designer",
+    icon: Workflow,
+    isFor: (me) => holds(me, "designer"),
+    Page: lazy(() => import("../designer/designer-section.tsx")),
+  },
+  {
+    path: "evaluation",
+    label: "Evaluation",
+    icon: FlaskConical,
+    isFor: (me) => holds(me, "designer", "auditor"),
+    Page: lazy(() => import("../evaluation/evaluation-section.tsx")),
+  },
+  {
     path: "delegations",
     label: "Delegations",
     icon: UserRoundCheck,
     Page: lazy(() => import("../delegations/delegations-page.tsx")),
+  },
+  {
+    path: "settings",
+    label: "Settings",
+    icon: Settings,
+    isFor: (me) => holds(me, "designer", "operator", "auditor"),
+    Page: lazy(() => import("../settings/settings-section.tsx")),
   },
 ];
 
