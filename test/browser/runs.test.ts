@@ -182,3 +182,17 @@ test("a migrated run is replayed on the version that it had at each step", async
   await button(page, "Previous step").click();
   await marked(page, "review: Waiting");
 });
+
+test("a step that comes between reading the run and reading its steps is not missed", async () => {
+  const app = await startConsole();
+  await app.admin.graphs.publish(refundGraph({ gate: { quorum: 2 } }));
+  const { id, runId } = await app.ask("A1");
+  const page = await app.signIn("mia", ["manager"], "runs");
+  const voteMeanwhile = async (route) => {
+    await app.as("max", "manager").approvals.decide(id, { decision: "approve" });
+    await route.continue();
+  };
+  await page.route("**/steps?*", voteMeanwhile, { times: 1 });
+  await page.goto(`${app.url}/#/runs/${runId}`);
+  await shows(page, "max approved");
+});

@@ -28,6 +28,7 @@ export interface LiveRun extends Pick<Followed, "run" | "error" | "steps"> {
 
 /** A busy run is read no more often than this. */
 const MIN_READ_GAP_MS = 100;
+const STEPS_PER_READ = 1000;
 
 /** Follows a run: its record, every step, and tokens as they arrive. Give the component a `key` of the run's id. */
 export function useRun(id: string): LiveRun {
@@ -57,7 +58,9 @@ export function useRun(id: string): LiveRun {
   const read = async (): Promise<Run> => {
     const run = await api.runs.get(id);
     while (history.steps.length < run.step) {
-      history.add((await api.runs.steps(id, { cursor: String(history.steps.length) })).items);
+      // No further than the run's step. The stream begins where the history ends, and would never announce the rest.
+      const limit = Math.min(STEPS_PER_READ, run.step - history.steps.length);
+      history.add((await api.runs.steps(id, { cursor: String(history.steps.length), limit })).items);
     }
     store.trigger.read({ run });
     return run;
