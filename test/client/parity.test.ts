@@ -148,6 +148,8 @@ async function scenario(door: "library" | "client") {
   await keep(admin.memory.list("a/b"));
   await keep(admin.memory.delete("a/b", "ż ?"));
   await refused(admin.memory.get("a/b", "ż ?"));
+  await keep(admin.models.list());
+  await refused(admin.models.discover("nope"));
   await keep(admin.notifications.list());
   await refused(admin.notifications.retry("nope"));
   await refused(admin.notifications.dismiss("nope"));
