@@ -16,6 +16,9 @@ export const limitsSchema = z.strictObject({
   /** The most that a graph's `maxSteps` may be. */
   maxSteps: limit(100_000),
   maxMapItems: limit(10_000),
+  /** What validating one graph may take, in the thread that large ones go to. */
+  maxValidationMs: limit(60_000),
+  maxValidationHeapBytes: limit(1024 * MIB),
   /** Tool and model calls in flight in one process. */
   maxConcurrentCalls: limit(256),
   /** Child processes for SQL and searches, in each process. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { charge } from "./allowance.ts";
 import { CountersignError, type ErrorCode } from "./errors.ts";
 import { didYouMean } from "./suggest.ts";
 
@@ -8,6 +9,8 @@ export interface ShapeProblem {
   /** A sentence that starts with the place. */
   message: string;
 }
+
+const WORK_PER_ISSUE = 100;
 
 export type Parsed<T> = { ok: true; value: T } | { ok: false; problems: ShapeProblem[] };
 
@@ -28,6 +31,7 @@ export function parseOrRefuse<T>(schema: z.ZodType<T>, value: unknown, name: str
 
 /** A finished issue has lost its schema, so the keys that it knows travel in the message. */
 function keepKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  charge(WORK_PER_ISSUE);
   if (issue.code !== "unrecognized_keys") return undefined;
   return issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape).join(", ") : "";
 }

@@ -1,3 +1,5 @@
+import { charge } from "./allowance.ts";
+
 /** A sentence that offers the nearest known name, with a leading space, or nothing if none is near. */
 export function didYouMean(word: string, known: Iterable<string>): string {
   let nearest: string | undefined;
@@ -15,6 +17,7 @@ export function editDistance(a: string, b: string, limit: number): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
+    charge(limit);
     const row = [i];
     for (let j = Math.max(1, i - limit); j <= Math.min(b.length, i + limit); j++) {
       const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];

@@ -1,9 +1,11 @@
+import { performTask } from "../graph/tasks.ts";
 import { catalogFor, type TenantCatalog } from "./catalog.ts";
 import { Lab } from "./evals/lab.ts";
 import { createIdSource } from "./ids.ts";
 import { Lru } from "./lru.ts";
 import { Courier } from "./notices/courier.ts";
 import { createLinkTokens, type LinkTokens } from "./notices/link-token.ts";
+import type { Validator } from "./ports/validator.ts";
 import { Programs } from "./programs.ts";
 import { withStoredModels } from "./providers/stored.ts";
 import { Documents } from "./runs/documents.ts";
@@ -18,6 +20,7 @@ export interface Core
   providers?: EngineParts["providers"];
   webhooks: EngineParts["webhooks"];
   schedules: EngineParts["schedules"];
+  validator: Validator;
   programs: Programs;
   documents: Documents;
   hub: Hub;
@@ -33,9 +36,10 @@ export interface Core
 }
 
 const CACHED_CATALOGS = 1000;
+const INLINE: Validator = { perform: async (task) => performTask(task), close: async () => {} };
 
 export function createCore(parts: EngineParts): Core {
-  const { store, clock, logger, limits, channels } = parts;
+  const { store, clock, logger, limits, channels, validator = INLINE } = parts;
   const linkTokens = createLinkTokens(parts.auditKeys);
   const catalogs = new Lru<TenantCatalog>(CACHED_CATALOGS);
   const catalogOf = (tenant: string): TenantCatalog => {
@@ -47,7 +51,7 @@ export function createCore(parts: EngineParts): Core {
   };
   const currentCatalogOf = (tenant: string): Promise<TenantCatalog> =>
     withStoredModels(parts, tenant, catalogOf(tenant));
-  const programs = new Programs(store, limits, { catalogOf, currentCatalogOf });
+  const programs = new Programs(store, limits, { catalogOf, currentCatalogOf, validator });
   return {
     store,
     clock,
@@ -64,6 +68,7 @@ export function createCore(parts: EngineParts): Core {
     providers: parts.providers,
     webhooks: parts.webhooks,
     schedules: parts.schedules,
+    validator,
     programs,
     documents: new Documents(store),
     hub: new Hub(),

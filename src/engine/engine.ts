@@ -109,6 +109,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       closing ??= (async () => {
         await Promise.all([
           scheduler.stop(),
+          core.validator.close(),
           core.lab.close(),
           retention.stop(),
           worker.drain(parts.drainTimeoutMs),

@@ -13,6 +13,7 @@ import type { Observer } from "./ports/observer.ts";
 import type { ProviderPolicy } from "./ports/providers.ts";
 import type { Store } from "./ports/store.ts";
 import type { Delivery, Reply, Schedule, Webhook } from "./ports/triggers.ts";
+import type { Validator } from "./ports/validator.ts";
 import type { SignIn, SignInParts } from "./sign-in/types.ts";
 import type { Figures } from "./upkeep/figures.ts";
 
@@ -32,6 +33,8 @@ export type WorkerMode = "all" | "own" | "none";
 /** What the composition file hands to the engine. */
 export interface EngineParts {
   store: Store;
+  /** Left out, every graph is validated on this thread. */
+  validator?: Validator;
   tools: Tool[];
   models: Model[];
   providers?: ProviderPolicy;

@@ -1,4 +1,5 @@
 import { RE2JS, RE2JSException } from "re2js";
+import { charge } from "../../schemas/allowance.ts";
 import { type Budget, COST } from "./budget.ts";
 import { Failure } from "./failure.ts";
 import { cut, preview } from "./wording.ts";
@@ -6,6 +7,7 @@ import { cut, preview } from "./wording.ts";
 const MAX_LENGTH = 512;
 const MAX_WEIGHT = 5000;
 const MAX_CACHED = 128;
+const WORK_PER_INSTRUCTION = 50;
 /** What compiling or matching takes whatever the pattern, counted as instructions. */
 const OVERHEAD = 4;
 /** A short pattern rarely has many of its instructions live at once, so that many cost a quarter each. */
@@ -45,7 +47,12 @@ function compile(pattern: string): RE2JS | string {
   return compiled;
 }
 
+export function chargeForPattern(pattern: string): void {
+  charge(weigh(pattern) * WORK_PER_INSTRUCTION);
+}
+
 function compileAfresh(pattern: string): RE2JS | string {
+  chargeForPattern(pattern);
   if (weigh(pattern) > MAX_WEIGHT) {
     return `The pattern ${preview(pattern)} is too complex. Use smaller counts in {n,m}, or check size() instead.`;
   }

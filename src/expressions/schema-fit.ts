@@ -1,3 +1,4 @@
+import { charge } from "../../schemas/allowance.ts";
 import { isObject, type Json, type JsonObject, type JsonSchema, own } from "../../schemas/json.ts";
 import { buildCheck } from "./schema-check.ts";
 import { indexSchema, type SchemaIndex } from "./schema-index.ts";
@@ -7,6 +8,7 @@ import { below, describeType, either, missingKey, quote, unknownKey } from "./sc
 const MAX_MISFITS = 10;
 const MAX_COMPARISONS = 10_000;
 const MAX_DEPTH = 64;
+const COMPARING_WORK = 30;
 
 interface Fit {
   given: SchemaIndex;
@@ -35,6 +37,7 @@ function compare(given: Json | undefined, wanted: Json | undefined, place: strin
   if (wanted === false && given !== false) return [`${place} is not allowed. Remove it.`];
   if (!isObject(given) || !isObject(wanted) || fit.comparisonsLeft-- <= 0) return [];
   if (fit.open.length > MAX_DEPTH || fit.open.some(([a, b]) => a === given && b === wanted)) return [];
+  charge(COMPARING_WORK);
   fit.open.push([given, wanted]);
   const misfits = compareGiven(given, wanted, place, fit);
   fit.open.pop();
@@ -118,6 +121,8 @@ function checkConstant(value: Json, wanted: JsonSchema, place: string, fit: Fit)
     try {
       constantChecks.set(wanted, buildCheck(wanted, { defaults: true }));
     } catch {
+      // A spent allowance says nothing of the schema, and so must not be remembered.
+      charge(0);
       constantChecks.set(wanted, undefined);
     }
   }

@@ -1,5 +1,6 @@
 import { RE2JS } from "re2js";
 import { messageOf } from "../../schemas/errors.ts";
+import { chargeForPattern } from "./patterns.ts";
 import type { Spend } from "./schema-keywords.ts";
 import { quote } from "./schema-wording.ts";
 
@@ -37,6 +38,7 @@ export function nativePattern(source: string): Pattern {
 function compileRe2(source: string): RE2JS {
   const refusal = (reason: string): Error => new Error(`the pattern ${quote(source)} ${reason}`);
   if (source.length > MAX_PATTERN_LENGTH) throw refusal(`is longer than ${MAX_PATTERN_LENGTH} characters. Shorten it`);
+  chargeForPattern(source);
   let compiled: RE2JS;
   try {
     compiled = RE2JS.compile(RE2JS.translateRegExp(source));

@@ -1,6 +1,7 @@
 import { Ajv, type ErrorObject, type Options } from "ajv";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
+import { charge } from "../../schemas/allowance.ts";
 import { isObject, type Json, type JsonSchema, own } from "../../schemas/json.ts";
 import { indexSchema } from "./schema-index.ts";
 import { METER_KEYWORD, ownKeywords } from "./schema-keywords.ts";
@@ -17,6 +18,9 @@ export interface SchemaOptions {
 
 /** A value's faults, or `too_costly` if the budget ran out before the answer was known. */
 export type Validator = (value: Json) => ErrorObject[] | "too_costly";
+
+const COMPILING_WORK = 3000;
+const COMPILING_WORK_PER_CHARACTER = 20;
 
 export const FORMATS = {
   ...fullFormats,
@@ -50,8 +54,10 @@ export function buildValidator(
   schema: JsonSchema,
   options: SchemaOptions & { allErrors: boolean; budget: number },
 ): Validator {
+  charge(COMPILING_WORK + JSON.stringify(schema).length * COMPILING_WORK_PER_CHARACTER);
   let left = 0;
   const spend = (cost: number): void => {
+    charge(cost);
     left -= cost;
     if (left < 0) throw new RangeError("The budget is spent.");
   };

@@ -73,7 +73,7 @@ function withRecursion(graph: Graph, options: PlanOptions): PlanOptions {
 }
 
 /** What stops a graph from being looked at any further. */
-function readingProblem(raw: unknown, limits: Limits): Diagnostic | undefined {
+export function readingProblem(raw: unknown, limits: Limits): Diagnostic | undefined {
   if (!isObject(raw)) return graphError("invalid_value", "A graph is an object with an id, nodes and edges.");
   for (const [list, limit] of [
     ["nodes", "maxNodes"],

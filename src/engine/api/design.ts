@@ -1,10 +1,6 @@
 import type { DesignApi } from "../../../schemas/api.ts";
 import { compareGraphSchema } from "../../../schemas/design.ts";
 import { jsonObject } from "../../../schemas/json.ts";
-import { outlineOf, protectionsOf } from "../../graph/analyze.ts";
-import { changesBetween } from "../../graph/compare/changes.ts";
-import { weakeningsBetween } from "../../graph/compare/weakenings.ts";
-import type { Plan } from "../../graph/plan/types.ts";
 import { demand } from "../actor.ts";
 import { archivedAt, archiveKey } from "../archive.ts";
 import { adminEntry } from "../audit/seal.ts";
@@ -30,34 +26,16 @@ export function designApi(door: Door): DesignApi {
   return {
     async analyze(graph) {
       demand(actor, "validate graphs", "designer");
-      let planned: Plan | undefined;
-      const { ok, diagnostics, plan } = await programs.check(
-        tenant,
-        accept(door, jsonObject, graph, "graph"),
-        (found) => {
-          planned = found;
-        },
-      );
-      return structuredClone({
-        ok,
-        diagnostics,
-        ...(planned ? outlineOf(planned) : { nodes: [], variables: [] }),
-        protections: plan ? protectionsOf(plan, door.catalogOf(tenant)) : [],
-      });
+      return structuredClone(await programs.analyze(tenant, accept(door, jsonObject, graph, "graph")));
     },
     async compare(given) {
       demand(actor, "compare graphs", "designer", "auditor");
       const { graph, version } = accept(door, compareGraphSchema, given, "comparison");
-      const { plan, ...checked } = await programs.check(tenant, graph);
-      if (!plan) throw invalidGraph("The graph cannot be published", checked);
-      const { id } = plan.graph;
-      const record = await (version ? programs.version(tenant, id, version) : store.getVersion(tenant, id));
-      const before = record && { ...record, plan: programs.planOf(record) };
-      return structuredClone({
-        version: record?.version ?? null,
-        changes: changesBetween(before, { ...checked, plan }),
-        weakenings: before ? weakeningsBetween(before.plan, plan) : [],
-      });
+      const { graph: valid, pins, profiles, ...validation } = await programs.check(tenant, graph);
+      if (!valid) throw invalidGraph("The graph cannot be published", validation);
+      const record = await (version ? programs.version(tenant, valid.id, version) : store.getVersion(tenant, valid.id));
+      const comparison = await programs.compare(tenant, record, { graph: valid, pins, profiles });
+      return structuredClone({ version: record?.version ?? null, ...comparison });
     },
     archive: (id) => setArchived(id, true),
     unarchive: (id) => setArchived(id, false),

@@ -24,8 +24,10 @@ export function draftsApi(door: Door): Api["drafts"] {
       accept(door, graphIdSchema, id, "draft id");
       const { graph, revision = 0, updatedAt } = accept(door, saveDraftSchema, draft, "draft");
       const record = { tenant, id, revision: revision + 1, graph, updatedBy: actor.user, updatedAt: timestamp(door) };
+      // Before the commit, since validation can be refused.
+      const saved = await view(record);
       const isSeen = updatedAt === undefined || (await store.getDraft(tenant, id))?.updatedAt === updatedAt;
-      if (isSeen && (await store.commit({ drafts: [record] })) === "committed") return view(record);
+      if (isSeen && (await store.commit({ drafts: [record] })) === "committed") return saved;
       const current = await store.getDraft(tenant, id);
       const state = current ? `is at revision ${current.revision}, saved by "${current.updatedBy}"` : "does not exist";
       throw new CountersignError("stale_draft", `The draft "${id}" ${state}. Read it, and save with its revision.`);

@@ -65,8 +65,8 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
   const { actor, store, programs } = door;
   const { tenant } = actor;
   const validation = await programs.check(tenant, privateCopy(door, raw));
-  if (!validation.plan) throw invalidGraph("The graph cannot be published", validation);
-  const { version: _given, ...graph } = validation.plan.graph;
+  if (!validation.graph) throw invalidGraph("The graph cannot be published", validation);
+  const { version: _given, ...graph } = validation.graph;
   const { id } = graph;
   const { diagnostics, pins, profiles, depth } = validation;
   const digest = versionDigest(graph, pins, profiles);
@@ -102,9 +102,8 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
 export async function keepForTrial(door: Door, raw: unknown): Promise<{ id: string; version: number }> {
   const { actor, store, programs } = door;
   const validation = await programs.check(actor.tenant, raw);
-  if (!validation.plan) throw invalidGraph("The graph cannot be tried", validation);
-  const { pins, profiles, depth } = validation;
-  const { graph } = validation.plan;
+  if (!validation.graph) throw invalidGraph("The graph cannot be tried", validation);
+  const { graph, pins, profiles, depth } = validation;
   const digest = digestOf({ graph, pins, profiles });
   const version = -1 - Number.parseInt(digest.slice(0, 13), 16);
   const kept = { tenant: actor.tenant, id: graph.id, version, digest, graph, pins, profiles, depth };

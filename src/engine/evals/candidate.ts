@@ -68,9 +68,8 @@ export async function publishedCandidate(door: Door, graphId: string, version?: 
 export async function draftCandidate(door: Door, draft: JsonObject): Promise<Candidate> {
   const { tenant, user } = door.actor;
   const validation = await door.programs.check(tenant, draft);
-  if (!validation.plan) throw invalidGraph("The draft is not valid", validation);
-  const { pins, profiles, depth } = validation;
-  const { graph } = validation.plan;
+  if (!validation.graph) throw invalidGraph("The draft is not valid", validation);
+  const { graph, pins, profiles, depth } = validation;
   const digest = digestOf({ graph, pins, profiles });
   const origin = { digest, publishedBy: user, publishedAt: "" };
   return new Candidate(door, { tenant, id: graph.id, version: DRAFT, graph, pins, profiles, depth, ...origin });

@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import type { MemoryEntry } from "../../../schemas/memory.ts";
 import type { ModelRequest, ProposedCall } from "../../nodes/activity.ts";
-import type { ToolInfo } from "../../nodes/catalog.ts";
+import type { EnforcedRule, ToolInfo } from "../../nodes/catalog.ts";
 
 export interface CallFailure {
   /**
@@ -48,6 +48,7 @@ export interface Memory {
 export type ToolAnswer = CallResult<unknown> & { command?: { update: JsonObject; goto?: string } };
 
 export interface Tool extends ToolInfo {
+  approval: EnforcedRule[];
   /** Folded names of the tenants that may use it. Undefined: all. */
   tenants?: string[];
   timeoutMs?: number;

@@ -1,10 +1,11 @@
 import type { Stage } from "../../../schemas/approval.ts";
 import { type JsonObject, own } from "../../../schemas/json.ts";
 import type { Grant, Vote } from "../../nodes/activity.ts";
-import type { ApprovalRule, ToolInfo } from "../../nodes/catalog.ts";
+import type { ApprovalRule } from "../../nodes/catalog.ts";
 import { attempt } from "../../nodes/node-error.ts";
 import { admits, admitsOnly } from "../../nodes/stage.ts";
 import { digestOf } from "../digest.ts";
+import type { Tool } from "../ports/calls.ts";
 import { EVERY_TOOL } from "./document.ts";
 import { unfilled } from "./seats.ts";
 import { personsOf } from "./votes.ts";
@@ -18,7 +19,7 @@ export function callDigest(tool: string, args: JsonObject): string {
 /** The rules of a tool's floor that apply to these final arguments. One whose `when` cannot be evaluated applies. */
 export function rulesFor(
   { repair }: Partial<Pick<WorkingRun, "repair">>,
-  tool: ToolInfo,
+  tool: Tool,
   args: JsonObject,
 ): ApprovalRule[] {
   const rules = tool.approval.filter(({ when }) => {
@@ -30,7 +31,7 @@ export function rulesFor(
 }
 
 /** The check at dispatch: the rules that the votes on exactly this call do not meet, with no person counted twice. */
-export function unmetRules(run: WorkingRun, tool: ToolInfo, args: JsonObject, grants: Grant[]): ApprovalRule[] {
+export function unmetRules(run: WorkingRun, tool: Tool, args: JsonObject, grants: Grant[]): ApprovalRule[] {
   const rules = rulesFor(run, tool, args);
   if (rules.length === 0) return [];
   const digest = callDigest(tool.name, args);

@@ -15,7 +15,7 @@ const MAX_PROBLEMS = 100;
 export async function planImport(door: Door, file: Workspace): Promise<{ items: ImportedItem[]; change: Change }> {
   const { actor, store } = door;
   const { tenant } = actor;
-  const versions = new VersionCheck(door, await door.currentCatalogOf(tenant));
+  const versions = new VersionCheck(door);
   await versions.check(file.graphs);
   if (versions.problems.length > 0) {
     throw invalidGraph("Nothing was imported", { ok: false, diagnostics: versions.problems.slice(0, MAX_PROBLEMS) });

@@ -3,13 +3,12 @@ import type { Diagnostic } from "../../../schemas/diagnostic.ts";
 import type { Graph } from "../../../schemas/graph.ts";
 import { own } from "../../../schemas/json.ts";
 import type { ImportedItem, Workspace, WorkspaceVersion } from "../../../schemas/workspace.ts";
-import { graphsRunBy, interfaceOf } from "../../graph/children.ts";
-import type { Plan } from "../../graph/plan/types.ts";
-import { checkGraph } from "../../graph/validate.ts";
+import { interfaceOf } from "../../graph/children.ts";
+import type { Subject, ValidGraph } from "../../graph/tasks.ts";
+import { childName } from "../../graph/tasks.ts";
 import type { ChildInterface, GraphReference } from "../../nodes/kind.ts";
 import { type Door, timestamp } from "../api/door.ts";
 import { versionDigest } from "../api/graphs.ts";
-import type { TenantCatalog } from "../catalog.ts";
 import type { VersionRecord } from "../ports/records.ts";
 
 /** A version that is not here yet, and is valid by itself. `children` have the versions that it pins. */
@@ -30,12 +29,10 @@ export class VersionCheck {
   /** Children before their parents. */
   readonly added: { record: VersionRecord; given: WorkspaceVersion }[] = [];
   readonly #door: Door;
-  readonly #catalog: TenantCatalog;
   readonly #usable = new Map<string, ChildInterface>();
 
-  constructor(door: Door, catalog: TenantCatalog) {
+  constructor(door: Door) {
     this.#door = door;
-    this.#catalog = catalog;
   }
 
   async check(graphs: Workspace["graphs"]): Promise<void> {
@@ -61,8 +58,8 @@ export class VersionCheck {
     const { version, pins, profiles } = given;
     const here = await store.getVersion(actor.tenant, id, version);
     const isSame = (graph: unknown): boolean => here?.digest === versionDigest(graph as Graph, pins, profiles);
-    const plan = isSame(given.graph) ? undefined : await this.#prove(id, given);
-    if (isSame(plan?.graph ?? given.graph)) this.items.push({ kind: "version", id, version, outcome: "unchanged" });
+    const valid = isSame(given.graph) ? undefined : await this.#prove(id, given);
+    if (isSame(valid?.graph ?? given.graph)) this.items.push({ kind: "version", id, version, outcome: "unchanged" });
     else if (here) {
       this.#refuse(
         id,
@@ -70,10 +67,10 @@ export class VersionCheck {
         "version_conflict",
         "A different version has that number here. Publish the graph as a new version instead.",
       );
-    } else if (plan && plan.graph.id !== id)
-      this.#refuse(id, given, "invalid_value", `Its graph has the id "${plan.graph.id}".`);
-    else if (plan) {
-      const children = childrenOf(plan, given);
+    } else if (valid && valid.graph.id !== id)
+      this.#refuse(id, given, "invalid_value", `Its graph has the id "${valid.graph.id}".`);
+    else if (valid) {
+      const children = childrenOf(valid, given);
       if (children) return [{ id, given, children }];
       this.#refuse(id, given, "invalid_pins", "Its pins do not match the graphs that it runs. Export it again.");
     }
@@ -87,11 +84,11 @@ export class VersionCheck {
     for (const { reference, version } of children) {
       const child = await this.#interfaceOf(reference.graph, version);
       if (!child) return false;
-      found.set(nameOf(reference.graph, reference.version), child);
+      found.set(childName(reference), child);
     }
-    const plan = await this.#prove(id, given, (reference) => found.get(nameOf(reference.graph, reference.version)));
-    if (!plan) return true;
-    const { version: _given, ...graph } = plan.graph;
+    const valid = await this.#prove(id, given, Object.fromEntries(found));
+    if (!valid) return true;
+    const { version: _given, ...graph } = valid.graph;
     const pins = Object.fromEntries(children.map((child) => [child.pin, child.version]));
     const depth = Math.max(0, ...[...found.values()].map((child) => child.depth + 1));
     const { tenant, user } = this.#door.actor;
@@ -99,7 +96,7 @@ export class VersionCheck {
     const stamp = { publishedBy: user, publishedAt: timestamp(this.#door) };
     const digest = versionDigest(graph, pins, profiles);
     this.added.push({ given, record: { tenant, id, version, digest, graph, pins, profiles, depth, ...stamp } });
-    this.#usable.set(nameOf(id, version), interfaceOf(plan, depth));
+    this.#usable.set(nameOf(id, version), { ...valid.asChild, depth });
     this.items.push({ kind: "version", id, version, outcome: "added" });
     return true;
   }
@@ -112,19 +109,16 @@ export class VersionCheck {
     return this.#usable.get(name);
   }
 
-  async #prove(
-    id: string,
-    given: WorkspaceVersion,
-    childGraph?: (reference: GraphReference) => ChildInterface | undefined,
-  ): Promise<Plan | undefined> {
+  async #prove(id: string, given: WorkspaceVersion, children?: Subject["children"]): Promise<ValidGraph | undefined> {
     // Runs go on between the proofs of a long history.
     await setImmediate();
-    const options = { catalog: this.#catalog, limits: this.#door.limits, profiles: given.profiles, childGraph };
-    const { plan, diagnostics } = checkGraph(given.graph, options);
+    const { graph, profiles } = given;
+    const { actor, programs } = this.#door;
+    const { valid, diagnostics } = await programs.checkSubject(actor.tenant, { graph, profiles, children });
     for (const problem of diagnostics.filter(({ severity }) => severity === "error")) {
       this.#refuse(id, given, problem.code, problem.message, problem);
     }
-    return plan;
+    return valid;
   }
 
   #refuse(id: string, { version }: WorkspaceVersion, code: string, message: string, details?: Diagnostic): void {
@@ -133,11 +127,11 @@ export class VersionCheck {
 }
 
 /** Undefined unless the pins are ones that publishing could have made. */
-function childrenOf(plan: Plan, { pins }: WorkspaceVersion): Candidate["children"] | undefined {
+function childrenOf(valid: ValidGraph, { pins }: WorkspaceVersion): Candidate["children"] | undefined {
   const children: Candidate["children"] = [];
   const chosen = new Map<string, number>();
-  for (const { pin, ...reference } of [...plan.nodes.values()].flatMap(graphsRunBy)) {
-    if (reference.graph === plan.graph.id && reference.version === undefined) continue;
+  for (const { pin, ...reference } of valid.runs) {
+    if (reference.graph === valid.graph.id && reference.version === undefined) continue;
     const version = own(pins, pin);
     if (typeof version !== "number" || !Number.isSafeInteger(version) || version < 1) return undefined;
     const name = nameOf(reference.graph, reference.version);

@@ -1,3 +1,4 @@
+import { charge } from "../../../schemas/allowance.ts";
 import { errorHandler, isWithin, outgoing, subtree } from "../plan/tree.ts";
 import type { Plan, PlannedNode } from "../plan/types.ts";
 import { reach } from "./reach.ts";
@@ -34,6 +35,7 @@ export class Paths {
   }
 
   spend(work: number): void {
+    charge(work);
     this.#budget -= work;
   }
 

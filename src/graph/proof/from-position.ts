@@ -6,6 +6,8 @@ import type { PlanOptions } from "../plan/types.ts";
 import type { Position } from "./model.ts";
 import { proveApprovals } from "./prove.ts";
 
+export type ActivePosition = Position & { active: string[] };
+
 /**
  * The proof for a run that is already under way, with the values and grants that it has. Each active container may
  * begin at its active child as well as at its start, which takes in every way that the run can go on, and a few more.
@@ -13,7 +15,7 @@ import { proveApprovals } from "./prove.ts";
 export function proveFrom(
   graph: Graph,
   options: PlanOptions & { catalog: Catalog },
-  position: Position & { active: string[] },
+  position: ActivePosition,
 ): Diagnostic[] {
   // A plan of its own, since it is changed.
   const plan = planGraph(graph, options);

@@ -1,3 +1,5 @@
+import { charge } from "../../../schemas/allowance.ts";
+
 /** A set of assignments to variables, as the number of its node in a decision diagram. Equal sets have equal numbers. */
 export type ValueSet = number;
 export const NOTHING: ValueSet = 0;
@@ -143,6 +145,7 @@ export class Sets {
   }
 
   spend(work: number): void {
+    charge(work);
     this.#budget.left -= work;
     if (this.#budget.left < 0) throw new BudgetSpent();
   }
