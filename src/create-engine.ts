@@ -23,6 +23,7 @@ import { databaseFile, openStore } from "./store/open.ts";
 import { isPostgresUrl } from "./store/postgres/url.ts";
 import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
 import { buildToolSources } from "./tools/sources.ts";
+import { ThreadedValidator } from "./validation/validator.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
 
 /**
@@ -84,6 +85,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     });
   const parts: EngineParts = {
     store,
+    validator: new ThreadedValidator(logger),
     tools,
     models,
     providers,

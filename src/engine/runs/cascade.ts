@@ -6,7 +6,7 @@ import { type Command, type Message, yieldsToDeadlines } from "../step/command.t
 import type { Stepped } from "../step/conclude.ts";
 import type { RunState } from "../step/document.ts";
 import { firstStep } from "../step/first-step.ts";
-import { migrationStep, step } from "../step/step.ts";
+import { migrationStep, migrationTarget, step } from "../step/step.ts";
 import type { Surroundings } from "../step/working-run.ts";
 import type { Batch } from "./batch.ts";
 import { overdueAncestors } from "./overdue.ts";
@@ -54,7 +54,15 @@ export async function cascade(
     const program = await core.programs.get(tenant, run.record.graphId, run.record.graphVersion);
     if (command.type === "migrate") {
       const next = await core.programs.get(tenant, run.record.graphId, command.version);
-      return reserving((around) => migrationStep(program, next, run, command, around));
+      const target = migrationTarget(
+        program,
+        next,
+        run,
+        command,
+        surroundings(core, tenant, { slots: 0, childStarts: 0 }),
+      );
+      const bypasses = await core.programs.proveFrom(tenant, next, target);
+      return reserving((around) => migrationStep(program, next, run, command, around, bypasses));
     }
     return reserving((around) => step(program, run, command, around));
   };

@@ -1,3 +1,5 @@
+import type { Diagnostic } from "../../../schemas/diagnostic.ts";
+import type { ActivePosition } from "../../graph/proof/from-position.ts";
 import { claim, flag, lapse, reassign, release } from "./assignment.ts";
 import { continueRun } from "./breakpoints.ts";
 import { cancel, suspend } from "./cancel.ts";
@@ -10,7 +12,7 @@ import { deliverReports, resumeHeld } from "./drive.ts";
 import { CONTINUE } from "./effects.ts";
 import { pendingRequest } from "./eligibility.ts";
 import { correct, noteEditors } from "./repair/correct.ts";
-import { migrate } from "./repair/migrate.ts";
+import { migrate, positionOf, relocate } from "./repair/migrate.ts";
 import { takeResult } from "./results.ts";
 import { followParent, retry } from "./retry.ts";
 import { nextDueCall } from "./send-calls.ts";
@@ -43,16 +45,29 @@ export function step(
   return changed || nextDueCall(run, 0) || childIsDue(run) ? conclude(run, document) : undefined;
 }
 
-/** The one step that involves two versions. */
+/** Where a migration would put a run. */
+export function migrationTarget(
+  from: Program,
+  to: Program,
+  { record, document }: RunState,
+  command: Migrate,
+  around: Surroundings,
+): ActivePosition {
+  const old = new WorkingRun(from, around, record, document, restore(from.machine, document.snapshot));
+  return positionOf(relocate(old, document, to, command));
+}
+
+/** The one step that involves two versions. `bypasses` are what the proof finds from the `migrationTarget`. */
 export function migrationStep(
   from: Program,
   to: Program,
   { record, document }: RunState,
   command: Migrate,
   around: Surroundings,
+  bypasses: Diagnostic[],
 ): Stepped {
   const old = new WorkingRun(from, around, record, document, restore(from.machine, document.snapshot));
-  return conclude(migrate(old, document, to, command.by, command), document);
+  return conclude(migrate(old, document, to, command, bypasses), document);
 }
 
 function apply(run: WorkingRun, command: Exclude<Command, Start | Migrate>): void {

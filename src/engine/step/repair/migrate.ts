@@ -6,12 +6,12 @@ import { type MachineContext, variablesOf, visitOf } from "../../../graph/compil
 import { deadlineEvent } from "../../../graph/compile/states.ts";
 import { graphError } from "../../../graph/plan/diagnostics.ts";
 import type { Plan, PlannedNode } from "../../../graph/plan/types.ts";
-import { proveFrom } from "../../../graph/proof/from-position.ts";
+import type { ActivePosition } from "../../../graph/proof/from-position.ts";
 import type { Gate, Grant, WaitTask } from "../../../nodes/activity.ts";
 import type { InvokedWork } from "../../../nodes/kind.ts";
 import { attempt } from "../../../nodes/node-error.ts";
-import type { Actor } from "../../actor.ts";
 import { finalCall } from "../calls.ts";
+import type { Migrate } from "../command.ts";
 import type { RunDocument, StoredSnapshot } from "../document.ts";
 import { activeNodes } from "../drive.ts";
 import { callDigest } from "../floor.ts";
@@ -24,12 +24,37 @@ import { askAfresh, proposeAfresh, stillAsked } from "./outdate.ts";
 
 const MIGRATED = "the run has moved to a version that asks differently";
 
-/** The same run on another version of its graph, or a refusal with every reason. */
+/** The same run on another version of its graph, or a refusal with every reason. `bypasses` are the proof's, from there. */
 export function migrate(
   old: WorkingRun,
   document: RunDocument,
   program: Program,
-  by: Actor,
+  { by, version, nodes = {} }: Migrate,
+  bypasses: Diagnostic[],
+): WorkingRun {
+  const run = relocate(old, document, program, { version, nodes });
+  const counterpart = counterpartsIn(program.plan, nodes);
+  refuseIfAny(version, bypasses);
+  refuseIfAny(version, lostApprovals(old, run, counterpart));
+
+  run.trace.push({
+    event: "run_migrated",
+    from: old.record.graphVersion,
+    to: version,
+    nodes,
+    user: by.user,
+    credential: by.credential,
+  });
+  moveDeadlines(run);
+  moveActivities(old, run, counterpart);
+  return run;
+}
+
+/** Puts a run in its place on another version, with the state and grants that it would have there. */
+export function relocate(
+  old: WorkingRun,
+  document: RunDocument,
+  program: Program,
   { version, nodes = {} }: MigrateRun,
 ): WorkingRun {
   const { status, graphVersion, parentId } = old.record;
@@ -65,21 +90,7 @@ export function migrate(
   );
   const parts = { ...document, activities: Object.fromEntries(activities), approvers: Object.fromEntries(approvers) };
   const record = { ...old.record, graphVersion: version };
-  const run = new WorkingRun(program, old.around, record, parts, restore(program.machine, snapshot));
-  refuseIfAny(version, proveFrom(plan.graph, { ...program.planning, catalog: old.around.catalog }, positionOf(run)));
-  refuseIfAny(version, lostApprovals(old, run, counterpart));
-
-  run.trace.push({
-    event: "run_migrated",
-    from: graphVersion,
-    to: version,
-    nodes,
-    user: by.user,
-    credential: by.credential,
-  });
-  moveDeadlines(run);
-  moveActivities(old, run, counterpart);
-  return run;
+  return new WorkingRun(program, old.around, record, parts, restore(program.machine, snapshot));
 }
 
 function refuseIfAny(version: number, diagnostics: Diagnostic[]): void {
@@ -170,7 +181,7 @@ function policyOf(gate: Omit<Gate, "escalations"> & Partial<Gate>, counterpart?:
   ]);
 }
 
-function positionOf(run: WorkingRun): Parameters<typeof proveFrom>[2] {
+export function positionOf(run: WorkingRun): ActivePosition {
   const grants = Object.values(run.context.grants).flat();
   return { active: activeNodes(run).map(({ id }) => id), state: run.state, grants };
 }
