@@ -2,7 +2,7 @@ import { z } from "zod";
 
 export const pageQuerySchema = z.strictObject({
   limit: z.number().int().min(1).max(1000).optional(),
-  cursor: z.string().min(1).max(512).optional(),
+  cursor: z.string().min(1).max(4096).optional(),
 });
 export type PageQuery = z.infer<typeof pageQuerySchema>;
 
@@ -11,8 +11,7 @@ export function idCursorSchema(prefix: "run" | "req"): typeof pageQuerySchema.sh
   const error = "expected the `next` of the page before";
   return z
     .string()
-    .max(512)
-    .regex(new RegExp(`^${prefix}_`), { error })
+    .regex(new RegExp(`^${prefix}_[0-9a-z]{26}$`), { error })
     .optional();
 }
 

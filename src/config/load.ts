@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, extname, join, resolve } from "node:path";
@@ -54,17 +55,24 @@ async function readJson(file: string): Promise<unknown> {
 }
 
 async function importDefault(file: string): Promise<unknown> {
-  const module: { default?: unknown } = file.endsWith(".ts")
-    ? await importTypeScript(file)
-    : await import(pathToFileURL(file).href);
+  const bytes = await readFile(file);
+  // Node would put U+FFFD for what is not UTF-8, and so change the names of roles and people.
+  const source = decodeText(bytes, file, { code: "invalid_config" });
+  const isNative = /\.m?js$/.test(file) && isUtf8(bytes) && !bytes.includes(0);
+  const module: { default?: unknown } = isNative
+    ? await import(pathToFileURL(file).href)
+    : await transpiled(file, source);
   if (module.default === undefined) throw configError(file, "it has no default export. Write export default { … }.");
   return module.default;
 }
 
-async function importTypeScript(file: string): Promise<{ default?: unknown }> {
+async function transpiled(file: string, source: string): Promise<{ default?: unknown }> {
   const { createJiti } = await import("jiti");
   // jiti's cache would copy the file, and any secret in it, to a shared temporary folder.
-  return createJiti(import.meta.url, { fsCache: false, interopDefault: false }).import(file);
+  const jiti = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
+  return (await jiti.evalModule(source, { filename: file.replace(/\.\w+$/, (extension) => extension.toLowerCase()), async: true, forceTranspile: true })) as {
+    default?: unknown;
+  };
 }
 
 function resolveSource(dir: string, source: GraphSource): GraphSource {

@@ -2,6 +2,7 @@ import { type ASTNode, Environment, ParseError } from "@marcbachmann/cel-js";
 import { type Expr, MACROS, MAX_HEIGHT } from "./syntax.ts";
 
 const MAX_LENGTH = 10_000;
+const TOO_LARGE = "A whole number of 2^53 or more cannot be held exactly. If it is an id, use a string.";
 const TOO_DEEP = "It is nested too deeply. Split it into several steps.";
 const MEANT = new Map(Object.entries({ "=": "==", and: "&&", "&": "&&", or: "||", "|": "||" }));
 
@@ -51,7 +52,7 @@ function lower(node: ASTNode, locals: string[], height: number): Expr {
   const child = (next: ASTNode): Expr => lower(next, locals, height + 1);
   switch (node.op) {
     case "value":
-      return lowerLiteral(node.args);
+      return lowerLiteral(node.args, node.input.slice(node.start, node.end));
     case "id": {
       const slot = locals.lastIndexOf(node.args);
       return slot < 0 ? { kind: "variable", name: node.args } : { kind: "local", name: node.args, slot };
@@ -96,12 +97,15 @@ function lower(node: ASTNode, locals: string[], height: number): Expr {
   }
 }
 
-function lowerLiteral(value: (ASTNode & { op: "value" })["args"]): Expr {
+function lowerLiteral(value: (ASTNode & { op: "value" })["args"], written: string): Expr {
   if (value instanceof Uint8Array) throw new Refusal("Bytes are not JSON values. Use a string.");
+  // `12345678901234567890.0` is as much an id as it is without its point.
+  const isLongWhole = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER && !/e/i.test(written);
+  if (isLongWhole) throw new Refusal(TOO_LARGE);
   if (value === null || (typeof value !== "bigint" && typeof value !== "object")) return { kind: "literal", value };
   const number = Number(typeof value === "bigint" ? value : value.value);
   if (Number.isSafeInteger(number)) return { kind: "literal", value: number };
-  throw new Refusal("A whole number of 2^53 or more cannot be held exactly. If it is an id, use a string.");
+  throw new Refusal(TOO_LARGE);
 }
 
 function chainOf(node: ASTNode, operator: "&&" | "||"): ASTNode[] {

@@ -28,6 +28,7 @@ export const agent: NodeKind<z.infer<typeof config>> = {
   type: "agent",
   displayName: "Agent",
   description: "Asks a model and runs the tools that it calls, until it answers. People approve the calls that matter.",
+  possibleOutcomes: ["done", "limit", "error"],
   config,
   references: offeredGraphs,
   impliedFields: (config, graph) => [

@@ -48,6 +48,7 @@ export const approval: NodeKind<Config> = {
   aliases: ["human-approval"],
   displayName: "Approval",
   description: "Waits for people to decide, and grants the calls that it covers.",
+  possibleOutcomes: ["approved", "rejected", "responded", "expired"],
   config,
   plan(config, site) {
     const { saveAs } = config;

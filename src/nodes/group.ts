@@ -16,6 +16,7 @@ export const group: NodeKind<z.infer<typeof config>> = {
   type: "group",
   displayName: "Group",
   description: "Holds a flow of its own, with one timeout and one error edge for all of it.",
+  possibleOutcomes: ["done", "error", "timeout"],
   config,
   plan(config, site) {
     const canFinish = site.children.some((child) => child.succeeds !== undefined);

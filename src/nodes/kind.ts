@@ -18,6 +18,8 @@ export interface NodeKind<Config = unknown> {
   aliases?: string[];
   displayName: string;
   description: string;
+  /** Those that any config could give it, for checking the edges of one whose config is faulty. Left out, there is no telling. */
+  possibleOutcomes?: string[];
   config: z.ZodType<Config>;
   /** Whether a container's flow begins or ends at such a node. */
   boundary?: "start" | "end";

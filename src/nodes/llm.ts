@@ -23,6 +23,7 @@ export const llm: NodeKind<Config> = {
   type: "llm",
   displayName: "Model call",
   description: "Asks a model once: for text, for JSON of a given shape, or for the calls that it would make.",
+  possibleOutcomes: ["done", "tool_calls", "error"],
   config,
   references: offeredGraphs,
   impliedFields(config, graph) {

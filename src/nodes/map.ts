@@ -23,6 +23,7 @@ export const map: NodeKind<z.infer<typeof config>> = {
   type: "map",
   displayName: "For each",
   description: "Runs another graph once for each item of a list, and keeps the outputs in the items' order.",
+  possibleOutcomes: ["done", "error"],
   config,
   references: ({ graph, version }) => [{ graph, version }],
   plan(config, site) {

@@ -16,6 +16,7 @@ export const parallel: NodeKind<z.infer<typeof config>> = {
   type: "parallel",
   displayName: "Parallel lanes",
   description: "Runs its groups at the same time, until enough of them have succeeded.",
+  possibleOutcomes: ["done", "unmet", "error", "timeout"],
   config,
   plan({ join = "all", timeout }, site) {
     const lanes = site.children;

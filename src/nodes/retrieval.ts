@@ -22,6 +22,7 @@ export const retrieval: NodeKind<z.infer<typeof config>> = {
   type: "retrieval",
   displayName: "Retrieval",
   description: "Searches one of the operator's collections.",
+  possibleOutcomes: ["done", "error"],
   config,
   plan(config, site) {
     const { collection, query, limit, saveAs } = config;

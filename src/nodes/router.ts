@@ -14,6 +14,7 @@ export const router: NodeKind<SingleRequestConfig> = {
   aliases: ["llm-router"],
   displayName: "Router",
   description: "Picks an edge: by its conditions, or by asking a model.",
+  possibleOutcomes: ["done", "error"],
   config: singleRequestConfig,
   impliedFields: fieldsImpliedByResult,
   plan(given, site) {

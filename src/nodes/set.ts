@@ -10,6 +10,7 @@ export const set: NodeKind<z.infer<typeof config>> = {
   type: "set",
   displayName: "Set values",
   description: "Writes fields of the state.",
+  possibleOutcomes: ["done"],
   config,
   plan(config, site) {
     const values = Object.entries(config.values).map(([field, value]) => {

@@ -8,6 +8,7 @@ export const start: NodeKind<z.infer<typeof config>> = {
   aliases: ["input"],
   displayName: "Start",
   description: "Where a run begins.",
+  possibleOutcomes: ["done"],
   config,
   boundary: "start",
   plan: () => ({

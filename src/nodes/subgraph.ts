@@ -11,6 +11,7 @@ export const subgraph: NodeKind<z.infer<typeof config>> = {
   type: "subgraph",
   displayName: "Subgraph",
   description: "Runs another graph as a child run, and waits for it.",
+  possibleOutcomes: ["done", "error"],
   config,
   references: ({ graph, version }) => [{ graph, version }],
   plan(config, site) {

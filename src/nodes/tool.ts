@@ -19,6 +19,7 @@ export const tool: NodeKind<z.infer<typeof config>> = {
   type: "tool",
   displayName: "Tool call",
   description: "Calls one of the operator's tools.",
+  possibleOutcomes: ["done", "error"],
   config,
   plan(config, site) {
     const { saveAs } = config;

@@ -10,6 +10,7 @@ export const tools: NodeKind<z.infer<typeof config>> = {
   type: "tools",
   displayName: "Run proposed calls",
   description: "Runs the calls that the last message proposes, under the same approval rules as an agent.",
+  possibleOutcomes: ["done", "error"],
   config,
   references: offeredGraphs,
   impliedFields: ({ messages = DEFAULT_CONVERSATION }) => [[messages, "messages"]],

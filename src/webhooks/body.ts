@@ -1,6 +1,7 @@
 import { CountersignError } from "../../schemas/errors.ts";
 import type { Json } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
+import { parseForm } from "../graph/read/form.ts";
 import { parseJson } from "../graph/read/json.ts";
 import { decodeText } from "../graph/read/text.ts";
 
@@ -17,29 +18,13 @@ const FORM_START = /^[\w%][^\s"=&]*=/;
 export function readBody(bytes: Uint8Array, { maxJsonDepth: maxDepth }: Limits, envelope?: string): Json {
   const text = decodeText(bytes, "The body", { code });
   if (!FORM_START.test(text)) return parseJson(text, { name: "The body", maxDepth, code });
-  const fields = readForm(text);
+  const fields = parseForm(text);
   const wrapped = envelope === undefined ? undefined : fields.get(envelope);
   if (!wrapped) return Object.fromEntries([...fields].map(([name, all]) => [name, all.length > 1 ? all : all.join()]));
   if (wrapped.length > 1) throw new CountersignError(code, `The body has more than one ${envelope} field.`);
   return parseJson(wrapped.join(), { name: `The body's ${envelope} field`, maxDepth, code });
 }
 
-/** `URLSearchParams` is not used because it puts U+FFFD for what it cannot decode, and so would change people's names. */
-function readForm(text: string): Map<string, string[]> {
-  const fields = new Map<string, string[]>();
-  for (const [, encodedName = "", value = ""] of text.matchAll(/(?=[^&])([^=&]*)=?([^&]*)/g)) {
-    const name = decode(encodedName, encodedName);
-    const values = fields.get(name) ?? [];
-    values.push(decode(value, name));
-    fields.set(name, values);
-  }
-  return fields;
-}
-
-function decode(encoded: string, field: string): string {
-  try {
-    return decodeURIComponent(encoded.replaceAll("+", " "));
-  } catch {
-    throw new CountersignError(code, `The body's field "${field.slice(0, 80)}" is not percent-encoded UTF-8.`);
-  }
+export function isForm(bytes: Uint8Array): boolean {
+  return FORM_START.test(decodeText(bytes, "The body", { code }));
 }

@@ -3,6 +3,7 @@ import type { Limits } from "../../schemas/limits.ts";
 import { DEFAULT_TENANT, foldName } from "../../schemas/principal.ts";
 import { readSecrets } from "../config/secrets.ts";
 import type { Webhook } from "../engine/ports/triggers.ts";
+import { isForm } from "./body.ts";
 import { githubScheme } from "./github.ts";
 import { compileIntent } from "./intent.ts";
 import { defaultReply, type Scheme } from "./scheme.ts";
@@ -36,7 +37,7 @@ function buildWebhook(config: ParsedWebhook, limits: Limits, place: string): Web
       const message = open(delivery, now, limits);
       if ("handshake" in message) return message;
       const { id, body, reply = defaultReply } = message;
-      return { id, reply, intent: () => intentOf(body, delivery.headers) };
+      return { id, reply, isForm: isForm(delivery.body), intent: () => intentOf(body, delivery.headers) };
     },
   };
 }

@@ -3,6 +3,7 @@ import type { Api } from "../../../schemas/api.ts";
 import type { ApprovalRequest, Decide, DecidedMany } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { type Json, type JsonObject, own } from "../../../schemas/json.ts";
+import { type Refuse, readBoolean, readNumber } from "../../graph/read/typed.ts";
 import { type Connection, connect } from "../connect.ts";
 import { requestLines, runLines } from "../format.ts";
 import type { ConnectionOptions, WaitOption } from "../options.ts";
@@ -109,7 +110,13 @@ function readEdits(pairs: string[], { editable }: ApprovalRequest): JsonObject {
       const [, field, text] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
       if (field === undefined || text === undefined) throw new UsageError(`--edit takes FIELD=VALUE, not "${pair}".`);
       // A field that holds text stays text, even if the new text is all digits.
-      if (typeof own(editable, field) === "string") return [field, text];
+      const type = typeof own(editable, field);
+      if (type === "string") return [field, text];
+      const refuse: Refuse = (reason) => {
+        throw new CountersignError("invalid_edit", `--edit ${field} is "${text}", ${reason}`);
+      };
+      if (type === "number" && text !== "null") return [field, readNumber(text, refuse)];
+      if (type === "boolean" && text !== "null") return [field, readBoolean(text, refuse)];
       const isJson = /^([[{"]|-?\d[\d.eE+-]*$|(true|false|null)$)/.test(text);
       return [field, isJson ? parseValue(`--edit ${field}`, text) : text];
     }),

@@ -1,5 +1,8 @@
 import { type ReactNode, useState } from "react";
+import { messageOf } from "../../../schemas/errors.ts";
 import { canonicalJson, isObject, type Json } from "../../../schemas/json.ts";
+import { DEFAULT_LIMITS } from "../../../schemas/limits.ts";
+import { parseJson } from "../../graph/read/json.ts";
 import { Field } from "../ui/field.tsx";
 import type { SchemaFieldProps } from "./schema-form.tsx";
 import { keyword, problemOf } from "./schema-shape.ts";
@@ -126,11 +129,11 @@ export function JsonControl(props: SchemaFieldProps): ReactNode {
     (value) => JSON.stringify(value, null, 2),
     (source) => {
       try {
-        const value: Json = JSON.parse(source);
+        const value = parseJson(source, { name: "JSON", maxDepth: DEFAULT_LIMITS.maxJsonDepth, lenient: true });
         if (type === "object" && !isObject(value)) return { problem: "Enter a JSON object, in { }." };
         return type === "array" && !Array.isArray(value) ? { problem: "Enter a JSON list, in [ ]." } : { value };
-      } catch {
-        return { problem: "This is not JSON yet. Put text in double quotes." };
+      } catch (error) {
+        return { problem: messageOf(error) };
       }
     },
   );

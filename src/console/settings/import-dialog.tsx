@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 import type { ImportedItem } from "../../../schemas/workspace.ts";
-import { parseJson } from "../../graph/read/json.ts";
+import { parseDocument } from "../../graph/read/document.ts";
 import { api } from "../state/api.ts";
 import { announce } from "../state/toasts.ts";
 import { useQuery } from "../state/use-query.ts";
@@ -17,7 +17,10 @@ const MAX_DEPTH = 128;
 export function ImportDialog({ file, onClose }: { file: File; onClose(): void }): ReactNode {
   const { data, error } = useQuery("import", async () => {
     if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name} is too large to be a workspace.`);
-    const workspace = parseJson(await file.text(), { name: file.name, maxDepth: MAX_DEPTH });
+    const workspace = await parseDocument(new Uint8Array(await file.arrayBuffer()), {
+      name: file.name,
+      maxDepth: MAX_DEPTH,
+    });
     return { workspace, ...(await api.workspace.import(workspace, { dryRun: true })) };
   });
   const title = "Import a workspace";

@@ -18,6 +18,7 @@ import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
 import { playedApprover } from "../step/trial.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
 import { reviewApi } from "./review.ts";
 import { addressOf, audienceOfActor, findRun, requestsVisibleTo } from "./runs.ts";
@@ -81,6 +82,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
         (slice) => store.listRequests(tenant, { ...slice, status, run, audience }),
         ({ request }) => request.id,
         ({ request }) => request,
+        PLAIN,
       );
     },
     get: async (id) => (await read(id)).request,

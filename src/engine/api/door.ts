@@ -8,6 +8,7 @@ import type { Actor } from "../actor.ts";
 import type { Core } from "../core.ts";
 import type { Slice } from "../ports/store.ts";
 import type { Executor } from "../runs/executor.ts";
+import { badCursor, ENCODED } from "./cursors.ts";
 
 /** One principal's way into the engine. */
 export interface Door extends Core {
@@ -55,16 +56,20 @@ export async function paged<Item, View = Item>(
   read: (slice: Slice) => Promise<Item[]>,
   keyOf: (item: Item) => string | number,
   view: (item: Item) => View,
+  cursors = ENCODED,
 ): Promise<Page<View>> {
-  const items = await read({ limit: limit + 1, after: cursor });
+  const items = await read({ limit: limit + 1, after: cursor && cursors.read(cursor) });
   const last = items.length > limit ? items[limit - 1] : undefined;
-  return { items: items.slice(0, limit).map(view), next: last === undefined ? null : String(keyOf(last)) };
+  return {
+    items: items.slice(0, limit).map(view),
+    next: last === undefined ? null : cursors.write(String(keyOf(last))),
+  };
 }
 
 export function numberCursor(cursor: string | undefined): number | undefined {
   if (cursor === undefined) return undefined;
   if (/^\d{1,15}$/.test(cursor)) return Number(cursor);
-  throw new CountersignError("invalid_request", "The cursor is not one that this list gave out as `next`.");
+  throw badCursor();
 }
 
 export function timestamp({ clock }: Core): string {

@@ -17,6 +17,7 @@ import { digestOf } from "../digest.ts";
 import type { VersionRecord } from "../ports/records.ts";
 import type { Change, Slice } from "../ports/store.ts";
 import { invalidGraph } from "../programs.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, type Door, numberCursor, paged, timestamp, untilCommitted } from "./door.ts";
 
 export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
@@ -55,7 +56,7 @@ export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
       await programs.version(tenant, acceptId(id, "graph id"));
       const read = ({ limit }: { limit: number }): Promise<VersionSummary[]> =>
         store.listVersions(tenant, id, { limit, after: numberCursor(page.cursor) });
-      return paged(page, read, ({ version }) => version, summaryOf);
+      return paged(page, read, ({ version }) => version, summaryOf, PLAIN);
     },
   };
 }

@@ -13,6 +13,7 @@ import { demand } from "../actor.ts";
 import type { RunRecord } from "../ports/records.ts";
 import type { RunState } from "../step/document.ts";
 import { compareRuns } from "./compare.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptOptions, type Door, paged } from "./door.ts";
 import { forkRun } from "./fork.ts";
 import { keepForTrial } from "./graphs.ts";
@@ -57,6 +58,7 @@ export function repairApi(door: Door): RepairApi {
         read,
         ({ id }) => id,
         (record) => record,
+        PLAIN,
       );
       const isDue = ({ graphVersion, parentId, trial }: RunRecord): boolean =>
         !parentId && !trial && graphVersion !== migration.version && graphVersion === (from ?? graphVersion);

@@ -22,6 +22,7 @@ import { noSuchGraph } from "../programs.ts";
 import type { Address, Once } from "../runs/executor.ts";
 import { storedEvents, watch, whileRunning } from "../runs/follow.ts";
 import type { RunState } from "../step/document.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from "./door.ts";
 import type { ReplayApi } from "./replay.ts";
 
@@ -49,7 +50,7 @@ export function runsApi(door: Door): Omit<Api["runs"], keyof RepairApi | keyof R
         : { requester: actor.user, audience: await audienceOfActor(door) };
       const read = (slice: { limit: number }): Promise<RunRecord[]> =>
         store.listRuns(tenant, { ...slice, ...filter, graphId, visibleTo });
-      return paged({ limit, cursor }, read, ({ id }) => id, summaryOf);
+      return paged({ limit, cursor }, read, ({ id }) => id, summaryOf, PLAIN);
     },
     async events(id, query = {}) {
       const record = await readableRun(door, id);
@@ -60,6 +61,7 @@ export function runsApi(door: Door): Omit<Api["runs"], keyof RepairApi | keyof R
         (slice) => storedEvents(door, record, after, slice.limit),
         ({ seq }) => seq,
         (event) => event,
+        PLAIN,
       );
     },
     async watch(id, options = {}) {

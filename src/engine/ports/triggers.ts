@@ -20,6 +20,8 @@ export type Intent =
 export interface WebhookEvent {
   /** The same for a redelivery. It comes only from what the signature covers. */
   id: string;
+  /** It came as a form, which has only text for numbers and booleans. */
+  isForm: boolean;
   /** Undefined if the filter leaves the event out. Throws a `CountersignError` to refuse. */
   intent(): Intent | undefined;
   /** `runId` is null for an event that was left out. */

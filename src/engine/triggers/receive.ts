@@ -1,6 +1,7 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import { jsonValue } from "../../../schemas/json.ts";
 import { startRunSchema } from "../../../schemas/run.ts";
+import { typedInput } from "../../graph/read/form.ts";
 import { type Actor, actorOf } from "../actor.ts";
 import { accept, type Door } from "../api/door.ts";
 import { addressOf, startRun } from "../api/runs.ts";
@@ -29,7 +30,11 @@ export async function receiveEvent(
   if (earlier) return earlier;
   const intent = event.intent();
   if (!intent) return null;
-  if (intent.type === "start") return start(door, webhook, intent, once);
+  if (intent.type === "start") {
+    const record = event.isForm ? await door.programs.version(webhook.tenant, webhook.graph) : undefined;
+    const input = record ? typedInput(intent.input, record.graph.stateSchema) : intent.input;
+    return start(door, webhook, { ...intent, input }, once);
+  }
   // If there is no run, a twin of this delivery may have ended it just now.
   const signalled = (await signal(door, webhook, intent, once)) ?? (await earlierRun());
   if (signalled) return signalled;

@@ -37,7 +37,7 @@ export function planEdges(
     const outcome = edge.on ?? source.outcomes[0]?.name ?? "";
     const misplaced = placementProblem(source, target, outcome);
     if (misplaced) fail("invalid_edge", misplaced);
-    else if (!source.broken && !source.outcomes.some(({ name }) => name === outcome)) {
+    else if (edge.on !== undefined && source.possibleOutcomes?.includes(outcome) === false) {
       fail("unknown_outcome", outcomeProblem(source, outcome));
     }
     return source.boundary === "end" ? [] : [{ id, index, label: edge.label, source, target, outcome, condition }];
@@ -60,7 +60,7 @@ function placementProblem(source: PlannedNode, target: PlannedNode, outcome: str
 }
 
 function outcomeProblem(source: PlannedNode, outcome: string): string {
-  const names = source.outcomes.map(({ name }) => name);
+  const names = source.possibleOutcomes ?? [];
   const hint = didYouMean(outcome, names) || ` As it is configured, its outcomes are ${quoted(names)}.`;
   return `"${source.id}" never ends with "${outcome}".${hint}`;
 }

@@ -134,13 +134,15 @@ function planNode(
     error: (code, message) => void (!(partial && code === "missing_key") && report(nodeError(node, code, message))),
     warn: (code, message) => void (!partial && report(nodeWarning(node, code, message))),
   };
+  const plan = kind && config !== undefined ? kind.plan(config, site) : guess(around);
   return {
-    ...(kind && config !== undefined ? kind.plan(config, site) : guess(around)),
+    ...plan,
     id: node.id,
     key: stateKey(node.id),
     label: node.label,
     boundary: kind?.boundary,
     broken: partial,
+    possibleOutcomes: partial ? kind?.possibleOutcomes : plan.outcomes.map(({ name }) => name),
     parent: undefined,
     children: around.children,
     initial: [],

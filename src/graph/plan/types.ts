@@ -27,6 +27,8 @@ export interface PlannedNode extends NodePlan {
   boundary: NodeKind["boundary"];
   /** Its kind or config could not be understood, so what it declares is a guess. */
   broken: boolean;
+  /** The outcomes that its edges may name. Undefined if its faults leave that open. */
+  possibleOutcomes: string[] | undefined;
   parent: PlannedNode | undefined;
   children: PlannedNode[];
   /** The children that are entered with it: a sequence's start, or every lane. */

@@ -7,41 +7,59 @@ export interface Row {
 }
 
 const DELIMITERS = [",", ";", "\t", "|"];
+const MAX_TITLE_LINES = 10;
 
-export function refusalOnLine(name: string, line: number, reason: string): CountersignError {
-  return new CountersignError("invalid_file", `${name}, line ${line}: ${reason}`);
+/** `column` counts cells from 1, as a spreadsheet does. */
+export function refusalOnLine(name: string, line: number, reason: string, column?: number): CountersignError {
+  return new CountersignError("invalid_file", `${name}, line ${line}${column ? `, column ${column}` : ""}: ${reason}`);
 }
 
-/** The rows that hold anything, with their cells trimmed. The first says what separates cells, unless `sep=` does. */
-export async function parseCsv(given: string, name: string): Promise<{ rows: Row[]; delimiter: string }> {
+/**
+ * The rows that hold anything, with their cells trimmed, from the header on. That says what separates cells, unless
+ * `sep=` does. `findHeader` is shown the cells of the first lines, and gives the index of the header among them.
+ */
+export async function parseCsv(
+  given: string,
+  name: string,
+  findHeader: (lines: string[][]) => number,
+): Promise<{ rows: Row[]; delimiter: string }> {
   const { parse } = await import("csv-parse/browser/esm/sync");
-  const unified = given.replace(/\r+\n|\r/g, "\n");
+  const unified = given.replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)));
   const declared = /^"?sep=(.)"?\n/i.exec(unified);
   const text = declared ? unified.slice(declared[0].length - 1) : unified;
-  const delimiter = declared?.[1] ?? delimiterOf(text);
+  const top: { offset: number; delimiter: string; cells: string[] }[] = [];
+  for (const { 0: source, index: offset } of text.matchAll(/[^\n]+/g)) {
+    if (!/[\p{L}\p{N}]/u.test(source)) continue;
+    const delimiter = declared?.[1] ?? delimiterOf(source);
+    const cells = source.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
+    if (top.push({ offset, delimiter, cells }) > MAX_TITLE_LINES) break;
+  }
+  const { offset = 0, delimiter = "," } = top[findHeader(top.map(({ cells }) => cells))] ?? {};
+  const skipped = text.slice(0, offset).split("\n").length - 1;
   const rows: Row[] = [];
-  let line = 1;
+  let line = skipped + 1;
   try {
-    parse(text, {
+    parse(text.slice(offset), {
       delimiter,
       record_delimiter: "\n",
       relax_column_count: true,
       trim: true,
       on_record(cells: string[], { lines }: { lines: number }) {
         if (cells.some((cell) => cell.trim() !== "")) rows.push({ line, cells: cells.map((cell) => cell.trim()) });
-        line = lines + 1;
+        line = skipped + lines + 1;
         return null;
       },
     });
-  } catch {
+  } catch (error) {
     const fix = 'Put the whole cell in quotes, and write each quote in it as "".';
-    throw refusalOnLine(name, line, `a quote is not closed, or stands in the middle of a cell. ${fix}`);
+    const { index = 0 } = error as { index?: number };
+    throw refusalOnLine(name, line, `a quote is not closed, or stands in the middle of a cell. ${fix}`, index + 1);
   }
   return { rows, delimiter };
 }
 
-function delimiterOf(text: string): string {
-  const header = /^.*[\p{L}\p{N}].*$/mu.exec(text)?.[0].replace(/"[^"]*"/g, "") ?? "";
+function delimiterOf(line: string): string {
+  const header = line.replace(/"[^"]*"/g, "");
   const count = (delimiter: string): number => header.split(delimiter).length;
   return DELIMITERS.reduce((best, delimiter) => (count(delimiter) > count(best) ? delimiter : best));
 }

@@ -3,11 +3,10 @@ import { isObject, type Json, type JsonObject, own } from "../../../schemas/json
 import { didYouMean } from "../../../schemas/suggest.ts";
 import { parseCsv, type Row, refusalOnLine } from "./csv.ts";
 import { parseJson } from "./json.ts";
-import { numberProblem } from "./number.ts";
 import { excerpt } from "./refusal.ts";
+import { type Refuse, readBoolean, readNumber, usesDecimalComma } from "./typed.ts";
 
 type CellType = "text" | "number" | "boolean" | "json" | "list";
-type Refuse = (reason: string) => never;
 type Known = Pick<Graph, "stateSchema" | "nodes">;
 
 interface Column {
@@ -17,6 +16,7 @@ interface Column {
 }
 
 const MAX_CELL_DEPTH = 32;
+const MAX_COLUMNS = 1000;
 const WHOLE: Record<string, CellType> = {
   id: "text",
   node: "text",
@@ -49,23 +49,27 @@ export async function parseExampleTable(
   const {
     rows: [header, ...rows],
     delimiter,
-  } = await parseCsv(text, name);
+  } = await parseCsv(text, name, (lines) => headerAmong(lines, graph));
   if (!header) return [];
   const refuseAt =
-    ({ line }: Row): Refuse =>
+    ({ line }: Row, index?: number): Refuse =>
     (reason) => {
-      throw refusalOnLine(name, line, reason);
+      throw refusalOnLine(name, line, reason, index === undefined ? undefined : index + 1);
     };
   if (header.cells.filter(Boolean).length === 1 && rows.some(({ cells }) => cells.filter(Boolean).length > 1))
     refuseAt(header)(
       `"${excerpt(header.cells.join(""))}" is one heading, and the rows have more cells. The first line must name the columns.`,
     );
-  const columns = header.cells.map((heading) =>
-    heading === "" ? undefined : columnOf(heading, graph, refuseAt(header)),
+  if (header.cells.length > MAX_COLUMNS) refuseAt(header)(`there are more than ${MAX_COLUMNS} columns. Remove some.`);
+  const columns = header.cells.map((heading, index) =>
+    heading === "" ? undefined : columnOf(heading, graph, refuseAt(header, index)),
   );
   const paths = columns.flatMap((column) => (column ? [`${column.path.join(".")}.`] : []));
   const twice = paths.find((path, index) => paths.some((other, at) => at !== index && other.startsWith(path)));
   if (twice) refuseAt(header)(`two columns give ${twice.slice(0, -1)}. Remove one of them.`);
+  const pointMayGroup =
+    delimiter === ";" ||
+    rows.some(({ cells }) => cells.some((cell, index) => columns[index]?.type === "number" && usesDecimalComma(cell)));
 
   return rows.map((row) => {
     const refuse = refuseAt(row);
@@ -74,16 +78,19 @@ export async function parseExampleTable(
       refuse(
         `it has ${row.cells.length} cells, and there are ${columns.length} headings. Give every cell, even if it is empty.`,
       );
-    let value: JsonObject = { input: {} };
+    const value: JsonObject = { input: {} };
     for (const [index, cell] of row.cells.entries()) {
       if (cell === "") continue;
       const column =
         columns[index] ??
-        refuse(
+        refuseAt(
+          row,
+          index,
+        )(
           `"${excerpt(cell)}" is under no heading. Name its column, or put quotes round a cell that holds "${delimiter}".`,
         );
-      const refuseCell: Refuse = (reason) => refuse(`${column.heading} is "${excerpt(cell)}", ${reason}`);
-      value = withValue(value, column.path, readCell(cell, column.type, delimiter, refuseCell));
+      const refuseCell: Refuse = (reason) => refuseAt(row, index)(`${column.heading} is "${excerpt(cell)}", ${reason}`);
+      put(value, column.path, readCell(cell, column.type, pointMayGroup, refuseCell));
     }
     // Such as a row of totals.
     const given = isObject(value.input) ? value.input : {};
@@ -96,8 +103,33 @@ export async function parseExampleTable(
   });
 }
 
+/**
+ * The first line with a heading in it; those above are titles. With no fields to go by almost any word is a heading, so
+ * a title must then be a single cell, above a line of nothing but headings.
+ */
+function headerAmong(lines: string[][], graph: Known | undefined): number {
+  const isHeading = (cell: string): boolean => {
+    try {
+      return Boolean(
+        columnOf(cell, graph, (reason) => {
+          throw new Error(reason);
+        }),
+      );
+    } catch {
+      return false;
+    }
+  };
+  for (const [index, line] of lines.entries()) {
+    const cells = line.slice(0, MAX_COLUMNS).filter(Boolean);
+    if (cells.some(isHeading)) return graph?.stateSchema || (cells.length > 1 && cells.every(isHeading)) ? index : 0;
+    if (!graph?.stateSchema && cells.length > 1) break;
+  }
+  return 0;
+}
+
 function columnOf(heading: string, graph: Known | undefined, refuse: Refuse): Column {
-  const [, place = "", suffix] = /^(.*?)(?:\s*:\s*(text|number|boolean|json|list))?$/is.exec(heading) ?? [];
+  const typed = /:\s*(text|number|boolean|json|list)$/i.exec(heading);
+  const [place, suffix] = [heading.slice(0, typed?.index).trimEnd(), typed?.[1]];
   const column = (path: string[], usual: CellType = "text"): Column => ({
     heading,
     path,
@@ -134,18 +166,11 @@ function spelt(heading: string, names: string[]): string | undefined {
   return names.includes(heading) ? heading : alike.length === 1 ? alike[0] : undefined;
 }
 
-function readCell(cell: string, type: CellType, delimiter: string, refuse: Refuse): Json {
+function readCell(cell: string, type: CellType, pointMayGroup: boolean, refuse: Refuse): Json {
   if (type === "text") return cell;
-  if (type === "boolean") return /^(true|false)$/i.test(cell) ? /^t/i.test(cell) : refuse("and must be true or false.");
+  if (type === "boolean") return readBoolean(cell, refuse);
   if (type === "list" && !cell.startsWith("[")) return cell.split("|").map((item) => item.trim());
-  if (type === "number") {
-    if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(cell))
-      refuse("which is no plain number. Write it as 1234.5, without a unit or separators.");
-    if (delimiter === ";" && /^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(cell))
-      refuse("whose point could also separate thousands. Remove the point, or add a zero at the end.");
-    const problem = numberProblem(cell);
-    return problem ? refuse(`and ${problem}`) : Number(cell);
-  }
+  if (type === "number") return readNumber(cell, refuse, pointMayGroup);
   try {
     return parseJson(cell, { name: "the cell", maxDepth: MAX_CELL_DEPTH });
   } catch (error) {
@@ -153,7 +178,10 @@ function readCell(cell: string, type: CellType, delimiter: string, refuse: Refus
   }
 }
 
-function withValue(target: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
-  const inner = own(target, key);
-  return { ...target, [key]: rest.length === 0 ? value : withValue(isObject(inner) ? inner : {}, rest, value) };
+/** No path is the start of another, so whatever lies on one was made here. */
+function put(target: JsonObject, [key = "", ...rest]: string[], value: Json): void {
+  const inner = rest.length === 0 ? value : (own(target, key) ?? {});
+  // An assignment would not make `__proto__` a key.
+  Object.defineProperty(target, key, { value: inner, enumerable: true, writable: true, configurable: true });
+  if (rest.length > 0) put(inner as JsonObject, rest, value);
 }

@@ -65,10 +65,10 @@ function isJsonLines(text: string, name: string): boolean {
 }
 
 function parseLines(text: string, name: string): { line: number; value: Json }[] {
-  return text.split(/\r*\n|\r/).flatMap((source, index) => {
-    if (source.trim() === "") return [];
+  return text.split(/\r{0,2}\n|\r/).flatMap((source, index) => {
+    if (/^\s*(\/\/|#|$)/.test(source)) return [];
     try {
-      return [{ line: index + 1, value: parseJson(source, { name, maxDepth }) }];
+      return [{ line: index + 1, value: parseJson(source.trimEnd().replace(/,$/, ""), { name, maxDepth, lenient: true }) }];
     } catch (error) {
       throw new CountersignError(
         "invalid_file",

@@ -4,6 +4,8 @@ import type { Decide } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { OpenedLink } from "../../engine/notices/open-link.ts";
 import type { Engine } from "../../engine/types.ts";
+import { parseForm } from "../../graph/read/form.ts";
+import { decodeText } from "../../graph/read/text.ts";
 import { readBytes } from "../body.ts";
 import type { Handler } from "../guard.ts";
 import type { Serving } from "../serve-route.ts";
@@ -35,13 +37,14 @@ export function serveLinkPage({ engine, rateLimit }: Serving): Handler {
 }
 
 async function decide(c: Context, log: Log, engine: Engine, token: string, link: OpenedLink): Promise<Response> {
-  const form = new URLSearchParams(new TextDecoder().decode(await readBytes(c.req.raw, engine.limits)));
+  const text = decodeText(await readBytes(c.req.raw, engine.limits), "The form", { code: "malformed_request" });
+  const form = new Map([...parseForm(text)].map(([name, [first]]) => [name, first]));
   const decision = {
     decision: form.get("decision") as Decide["decision"],
     comment: form.get("comment")?.replaceAll("\r\n", "\n").trim() || undefined,
     // Never left out, which the API would take for "whatever the values are".
     digest: form.get("digest") ?? "",
-    onBehalfOf: form.get("onBehalfOf") ?? undefined,
+    onBehalfOf: form.get("onBehalfOf"),
   };
   // The body may have taken minutes to arrive, and it is the roles at the moment of the decision that count.
   const { principal } = await engine.openLink(token);

@@ -61,7 +61,9 @@ export function statusVerdict(status: number, idempotent: boolean): Pick<CallFai
 function bodyText({ headers, body }: HttpResponse): string | undefined {
   const charset = /charset="?([\w-]+)/i.exec(headers.get("content-type") ?? "")?.[1] ?? "utf-8";
   try {
-    return new TextDecoder(charset, { fatal: true }).decode(body);
+    const decoder = new TextDecoder(charset, { fatal: true });
+    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, and so loses the euro sign and curly quotes.
+    return decoder.decode(body, { stream: true }) + decoder.decode();
   } catch {
     return undefined;
   }

@@ -1,6 +1,7 @@
 import { type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useRef, useState } from "react";
 import { canonicalJson, type Json } from "../../../../schemas/json.ts";
-import { numberProblem } from "../../../graph/read/number.ts";
+import { DEFAULT_LIMITS } from "../../../../schemas/limits.ts";
+import { parseJson } from "../../../graph/read/json.ts";
 import type { SchemaFieldProps } from "../../form/schema-form.tsx";
 import { keyword } from "../../form/schema-shape.ts";
 import { Field } from "../../ui/field.tsx";
@@ -143,8 +144,7 @@ export function ValueField({
 /** A number that would be rounded stays text, which the validator then refuses. */
 function jsonOrText(text: string): Json {
   try {
-    const value: Json = JSON.parse(text);
-    return typeof value === "number" && numberProblem(text.trim()) ? text : value;
+    return parseJson(text, { name: "JSON", maxDepth: DEFAULT_LIMITS.maxJsonDepth });
   } catch {
     return text;
   }
