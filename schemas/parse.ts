@@ -1,3 +1,4 @@
+import { manyFaults } from "./many-faults.ts";
 import { z } from "zod";
 import { charge } from "./allowance.ts";
 import { CountersignError, type ErrorCode } from "./errors.ts";
@@ -16,7 +17,10 @@ export type Parsed<T> = { ok: true; value: T } | { ok: false; problems: ShapePro
 
 /** Parses with a Zod schema and words each problem for a person. `name` is what to call the value, such as `config`. */
 export function parseShape<T>(schema: z.ZodType<T>, value: unknown, name: string): Parsed<T> {
-  const result = schema.safeParse(value, { reportInput: true, error: keepKnownKeys });
+  const options = { reportInput: true, error: keepKnownKeys };
+  const faults = manyFaults(schema, value, (inner, part) => z.safeParse(inner, part, options).error?.issues ?? []);
+  if (faults) return { ok: false, problems: faults.flatMap((issue) => describe(issue, [], name)) };
+  const result = schema.safeParse(value, options);
   if (result.success) return { ok: true, value: result.data };
   return { ok: false, problems: result.error.issues.flatMap((issue) => describe(issue, [], name)) };
 }

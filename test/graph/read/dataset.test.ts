@@ -22,6 +22,10 @@ test.each([
   ["UTF-16 and tabs", Buffer.from(`\uFEFF${CSV.replaceAll(",", "\t")}`, "utf16le")],
   ["semicolons", CSV.replaceAll(",", ";")],
   ["a declared separator", `sep=;\n${CSV.replaceAll(",", ";")}`],
+  ["decimal commas", CSV.replaceAll(",", ";").replace("12.5", "12,5")],
+  ["quoted decimal commas", CSV.replace("12.5", '"12,50"')],
+  ["title lines", `Refunds, "May" 2030\nSource: shop\n\n${CSV.replaceAll(",", ";")}`],
+  ["JSON Lines with comments and commas", `// May\n${LINES.replace("}\n", ",},\n")}`, "set.jsonl"],
   ["blank rows", `\n,,,\n${CSV},,,\n\n`],
   ["other headings", CSV.replace(/.*/, "Order ID , AMOUNT,Decision.Review,REFERENCE.TERMS,")],
   ["JSON Lines", `\uFEFF${LINES.replace("\n", "\r\n\r\n")}`, "set.jsonl"],
@@ -32,15 +36,19 @@ test.each([
 });
 
 test.each([
-  [`Refunds in May\n${CSV}`, /line 1: .*must name the columns/],
-  [CSV.replace("amount", "amuont"), /line 1: .*"amount"/],
+  [`Amount\n${CSV}`, /line 1: .*must name the columns/],
+  [`May\n\n${CSV}A,x,,`, /line 7, column 2: amount is "x"/],
+  [CSV.replace("amount", "amuont"), /line 1, column 2: .*"amount"/],
   [CSV.replace("amount", "orderid"), /line 1: two columns/],
-  [`${CSV}A,"1,5",,`, /line 5: amount is "1,5"/],
-  ["orderId;amount\nA;1.234", /line 2: .*thousands/],
+  [`${CSV}A,"1,500",,`, /line 5, column 2: amount is "1,500".*thousands/],
+  ['orderId,amount\nA,1.234\nB,"1,5"', /line 2, column 2: .*thousands/],
+  [`${CSV}A,9007199254740993,,`, /line 5, column 2: .*too large/],
+  [`${CSV}A,1.23457E+18,,`, /line 5, column 2: .*too large/],
+  ["orderId;amount\nA;1.234", /line 2, column 2: .*thousands/],
   [`${CSV},15.5,,`, /line 5: it has no orderId/],
   [`${CSV}A,1`, /line 5: it has 2 cells/],
-  [`${CSV}A,1,,,x`, /line 5: "x" is under no heading/],
-  [`${CSV}"A,1,,`, /line 5: a quote/],
+  [`${CSV}A,1,,,x`, /line 5, column 5: "x" is under no heading/],
+  [`${CSV}"A,1,,`, /line 5, column 1: a quote/],
   [CSV.replace("approve", "aprove"), /line 2: .*"approve"/],
   [Buffer.from(CSV, "latin1"), /line 3.*Save it as UTF-8/],
   ["orderId,amount\n", /has no examples/],
@@ -48,4 +56,10 @@ test.each([
   [`${LINES}\n{"inputs":{}}`, /line 3: .*"input"/],
 ])("a fault is named with its line (%#)", async (content, message) => {
   expect((await refusal(read(content))).message).toMatch(message);
+});
+
+test("without a graph, a row of data is never taken for the header", async () => {
+  const plain = (text) => parseDataset(Buffer.from(text), { name: "set.csv" });
+  expect(await plain("Refunds in May\na,b\nx,y")).toEqual({ examples: [{ input: { a: "x", b: "y" } }] });
+  expect((await refusal(plain("Order no.,Sum (€)\nx,y\nz,w"))).message).toContain("line 1, column 1");
 });
