@@ -1,7 +1,7 @@
-import { manyFaults } from "./many-faults.ts";
 import { z } from "zod";
 import { charge } from "./allowance.ts";
 import { CountersignError, type ErrorCode } from "./errors.ts";
+import { manyFaults } from "./many-faults.ts";
 import { didYouMean } from "./suggest.ts";
 
 export interface ShapeProblem {

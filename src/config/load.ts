@@ -70,7 +70,11 @@ async function transpiled(file: string, source: string): Promise<{ default?: unk
   const { createJiti } = await import("jiti");
   // jiti's cache would copy the file, and any secret in it, to a shared temporary folder.
   const jiti = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
-  return (await jiti.evalModule(source, { filename: file.replace(/\.\w+$/, (extension) => extension.toLowerCase()), async: true, forceTranspile: true })) as {
+  return (await jiti.evalModule(source, {
+    filename: file.replace(/\.\w+$/, (extension) => extension.toLowerCase()),
+    async: true,
+    forceTranspile: true,
+  })) as {
     default?: unknown;
   };
 }

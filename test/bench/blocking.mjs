@@ -19,7 +19,11 @@ const LEAST_MS = 3000;
 const CASES = { "20 lanes, 1,000 nodes": purchasing, ...hostile };
 
 async function send(url, key, body) {
-  const response = await fetch(url, { method: body ? "POST" : "GET", headers: { authorization: `Bearer ${key}` }, body });
+  const response = await fetch(url, {
+    method: body ? "POST" : "GET",
+    headers: { authorization: `Bearer ${key}` },
+    body,
+  });
   const text = await response.text();
   assert.equal(response.status, 200, text);
 }
@@ -50,7 +54,10 @@ writeFileSync(join(cwd, "countersign.config.mjs"), `import { tools } from ${grap
 const [designer, other] = ["designer", "requester"].map((role) =>
   String(execFileSync(process.execPath, [BIN, "keys", "create", "--user", role, "--role", role], options)).trim(),
 );
-const server = spawn(process.execPath, [BIN, "serve", "--port", "0"], { ...options, stdio: ["ignore", "pipe", "inherit"] });
+const server = spawn(process.execPath, [BIN, "serve", "--port", "0"], {
+  ...options,
+  stdio: ["ignore", "pipe", "inherit"],
+});
 const ended = once(server, "close");
 try {
   const { value: greeting } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();

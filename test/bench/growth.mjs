@@ -24,7 +24,7 @@ const MESSAGES = { name: "messages", type: "messages" };
 function line(stateSchema, steps) {
   const nodes = [...steps, { type: "end" }].map((step, index) => ({ id: `n${index}`, ...step }));
   const edges = range(steps.length).map((index) => ({ source: `n${index}`, target: `n${index + 1}` }));
-  return { id: "bench", maxSteps: 100_000, stateSchema, nodes, edges };
+  return { id: "bench", start: "n0", maxSteps: 100_000, stateSchema, nodes, edges };
 }
 
 async function complete({ graphs, runs }, graph, input) {
@@ -52,7 +52,9 @@ const CASES = {
     usual: 199,
     async work({ api }, size) {
       const steps = range(size).map((index) =>
-        index % 2 ? { type: "set", config: { values: { n: "{{ n + 1 }}" } } } : { type: "tool", config: { tool: "tick" } },
+        index % 2
+          ? { type: "set", config: { values: { n: "{{ n + 1 }}" } } }
+          : { type: "tool", config: { tool: "tick" } },
       );
       const { n } = await complete(api, line([{ name: "n", type: "number", default: 0 }], steps));
       assert.equal(n, Math.floor(size / 2));
@@ -87,7 +89,10 @@ const CASES = {
   "messages, sent to a model": {
     usual: 1000,
     async work({ api }, size) {
-      const messages = items(size).map(({ name }, index) => ({ role: index % 2 ? "user" : "assistant", content: name }));
+      const messages = items(size).map(({ name }, index) => ({
+        role: index % 2 ? "user" : "assistant",
+        content: name,
+      }));
       const state = await complete(api, line([MESSAGES], [{ type: "agent" }]), { messages });
       assert.equal(state.messages.length, size + 1);
     },

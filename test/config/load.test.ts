@@ -63,14 +63,17 @@ test.each([
   expect(error.message).toContain(file);
 });
 
-test.each(["ts", "mjs", "js", "MJS"])("a .%s config may have a mark or be UTF-16, but not a legacy code page", async (extension) => {
-  const dir = folderWith({ "name.mjs": 'export const name = ":memory";' });
-  const source = 'import { name } from "./name.mjs";\r\nexport default { db: name + ":Zoë" };\r\n';
-  const text = extension === "js" ? 'module.exports = { db: ":memory:Zoë" };' : source;
-  const load = (encoding, mark = "\ufeff") => {
-    writeFileSync(join(dir, `${encoding}.${extension}`), mark + text, encoding);
-    return loadConfig(join(dir, `${encoding}.${extension}`));
-  };
-  for (const encoding of ["utf8", "utf16le"]) expect(await load(encoding)).toEqual({ db: ":memory:Zoë" });
-  await expect(load("latin1", "")).rejects.toThrow(/line \d, column \d+: .*Save it as UTF-8/);
-});
+test.each(["ts", "mjs", "js", "MJS"])(
+  "a .%s config may have a mark or be UTF-16, but not a legacy code page",
+  async (extension) => {
+    const dir = folderWith({ "name.mjs": 'export const name = ":memory";' });
+    const source = 'import { name } from "./name.mjs";\r\nexport default { db: name + ":Zoë" };\r\n';
+    const text = extension === "js" ? 'module.exports = { db: ":memory:Zoë" };' : source;
+    const load = (encoding, mark = "\ufeff") => {
+      writeFileSync(join(dir, `${encoding}.${extension}`), mark + text, encoding);
+      return loadConfig(join(dir, `${encoding}.${extension}`));
+    };
+    for (const encoding of ["utf8", "utf16le"]) expect(await load(encoding)).toEqual({ db: ":memory:Zoë" });
+    await expect(load("latin1", "")).rejects.toThrow(/line \d, column \d+: .*Save it as UTF-8/);
+  },
+);

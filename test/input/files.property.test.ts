@@ -7,7 +7,7 @@ import { parseForm } from "../../src/graph/read/form.ts";
 import { decodeText } from "../../src/graph/read/text.ts";
 import { readNumber } from "../../src/graph/read/typed.ts";
 import { startEngine } from "../support/engine.ts";
-import { parentGraph, lineGraph, refundGraph, refundTool } from "../support/graphs.ts";
+import { lineGraph, parentGraph, refundGraph, refundTool } from "../support/graphs.ts";
 import { anyText, nearly, nearlyJson, neverCrashes, SEEDED, valueOrRefusal } from "../support/noise.ts";
 
 const graph = refundGraph();
@@ -79,9 +79,12 @@ test("an amount comes back from how any of these countries write it", () => {
 });
 
 test("a form's fields come back, and a damaged form is read or refused", async () => {
-  const property = fc.property(fc.uniqueArray(fc.tuple(wellFormed, wellFormed), { selector: ([name]) => name }), (pairs) => {
-    expect([...parseForm(String(new URLSearchParams(pairs)))]).toEqual(pairs.map(([name, value]) => [name, [value]]));
-  });
+  const property = fc.property(
+    fc.uniqueArray(fc.tuple(wellFormed, wellFormed), { selector: ([name]) => name }),
+    (pairs) => {
+      expect([...parseForm(String(new URLSearchParams(pairs)))]).toEqual(pairs.map(([name, value]) => [name, [value]]));
+    },
+  );
   fc.assert(property, SEEDED);
   await neverCrashes(nearly("a=Zo%C3%AB+1&a=&__proto__=%25"), parseForm);
 });

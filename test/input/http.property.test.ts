@@ -9,7 +9,10 @@ import { GATED, START, serveEngine } from "../support/server.ts";
 import { signedDelivery, WEBHOOK_SECRET } from "../support/webhook.ts";
 
 const limits = { requestBurst: 100_000 };
-const asHeader = (text) => Buffer.from(text).toString("latin1").replace(/[\0\r\n]/g, " ");
+const asHeader = (text) =>
+  Buffer.from(text)
+    .toString("latin1")
+    .replace(/[\0\r\n]/g, " ");
 const LISTS = ROUTES.filter(({ method, query }) => method === "GET" && query?.shape.cursor);
 
 /** An app with something at each path that has a list. */
@@ -31,7 +34,11 @@ test("every list refuses a cursor that it cannot have given out", async () => {
     if ((await get(pathOf(list))).status === 404) absent.push(list.operation);
     else {
       for (const cursor of ["null", "undefined", "-1", "run_", "req_0", "ImEi=", "ImE", "%00"]) {
-        expect([list.operation, cursor, (await get(`${pathOf(list)}?cursor=${cursor}`)).status]).toEqual([list.operation, cursor, 422]);
+        expect([list.operation, cursor, (await get(`${pathOf(list)}?cursor=${cursor}`)).status]).toEqual([
+          list.operation,
+          cursor,
+          422,
+        ]);
       }
     }
   }
@@ -50,7 +57,10 @@ test("a backtest and a dataset's runs refuse one too", async () => {
 
 test("cursors lead through keys of any text, by way of a URL", async () => {
   const { setup, signUp } = await serveEngine();
-  const keys = [...new Set(fc.sample(anyText, { seed: 1, numRuns: 25 }).map((text) => `k${text.replace(/\p{Cc}/gu, "")}k`)), "\ud800".repeat(200)];
+  const keys = [
+    ...new Set(fc.sample(anyText, { seed: 1, numRuns: 25 }).map((text) => `k${text.replace(/\p{Cc}/gu, "")}k`)),
+    "\ud800".repeat(200),
+  ];
   for (const key of keys) await setup.memory.put("notes", key, 1);
   const { api } = await signUp("u1", ["admin"]);
   const seen = [];
@@ -64,12 +74,22 @@ test("cursors lead through keys of any text, by way of a URL", async () => {
 
 test("no query string or path is the server's fault", async () => {
   const { get, pathOf } = await furnished();
-  const queries = nearly("limit=10&cursor=ImEi", "status=paused&wait=0&graph=gated", "search=a+%C3%AB&box=todo", "version=1");
+  const queries = nearly(
+    "limit=10&cursor=ImEi",
+    "status=paused&wait=0&graph=gated",
+    "search=a+%C3%AB&box=todo",
+    "version=1",
+  );
   const reads = ROUTES.filter(({ method }) => method === "GET");
-  const property = fc.asyncProperty(fc.constantFrom(...reads), queries, nearly("a%2F%C3%AB%00"), async (route, query, id) => {
-    const paths = [`${pathOf(route)}?${query}`, route.path.replace(/\{\w+\}/g, () => id)];
-    for (const path of paths) expect((await get(path)).status).toBeLessThan(500);
-  });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...reads),
+    queries,
+    nearly("a%2F%C3%AB%00"),
+    async (route, query, id) => {
+      const paths = [`${pathOf(route)}?${query}`, route.path.replace(/\{\w+\}/g, () => id)];
+      for (const path of paths) expect((await get(path)).status).toBeLessThan(500);
+    },
+  );
   await fc.assert(property, SEEDED);
 });
 
@@ -77,15 +97,20 @@ test("a damaged key, cookie or Last-Event-ID is refused", async () => {
   const { get, key, run, setup } = await furnished();
   await setup.runs.cancel(run.id);
   const name = `countersign_session_${createHash("sha256").update("http://localhost").digest("hex").slice(0, 8)}`;
-  const property = fc.asyncProperty(nearly(key), nearly(`a="b"; ${name}=c%C3%AB; d`), nearly("3"), async (given, cookie, after) => {
-    const bearer = await get("/v1/me", { authorization: `Bearer ${asHeader(given)}` });
-    expect(bearer.status).toBe(asHeader(given).replace(/^ +|[ \t]+$/g, "") === key ? 200 : 401);
-    expect((await get("/v1/me", { cookie: asHeader(cookie) })).status).toBe(401);
-    const headers = { authorization: `Bearer ${key}`, accept: "text/event-stream", "last-event-id": asHeader(after) };
-    const stream = await get(`/v1/runs/${run.id}/events`, headers);
-    expect([200, 422]).toContain(stream.status);
-    await stream.body.cancel();
-  });
+  const property = fc.asyncProperty(
+    nearly(key),
+    nearly(`a="b"; ${name}=c%C3%AB; d`),
+    nearly("3"),
+    async (given, cookie, after) => {
+      const bearer = await get("/v1/me", { authorization: `Bearer ${asHeader(given)}` });
+      expect(bearer.status).toBe(asHeader(given).replace(/^ +|[ \t]+$/g, "") === key ? 200 : 401);
+      expect((await get("/v1/me", { cookie: asHeader(cookie) })).status).toBe(401);
+      const headers = { authorization: `Bearer ${key}`, accept: "text/event-stream", "last-event-id": asHeader(after) };
+      const stream = await get(`/v1/runs/${run.id}/events`, headers);
+      expect([200, 422]).toContain(stream.status);
+      await stream.body.cancel();
+    },
+  );
   await fc.assert(property, { ...SEEDED, numRuns: 100 });
 });
 
@@ -93,10 +118,16 @@ test.each(["standard", "github", "stripe", "slack"])(
   "a damaged %s signature is refused unless it still holds the whole of the right one",
   async (scheme) => {
     const input = { amount: "{{ body.amount }}" };
-    const { engine, clock } = await serveEngine({ limits, webhooks: { shop: { graph: "gated", scheme, secret: WEBHOOK_SECRET, input } } });
+    const { engine, clock } = await serveEngine({
+      limits,
+      webhooks: { shop: { graph: "gated", scheme, secret: WEBHOOK_SECRET, input } },
+    });
     const { body, headers: standard } = signedDelivery("1", { id: "1", ...START.input }, clock.now());
     const time = standard["webhook-timestamp"];
-    const hex = (prefix) => createHmac("sha256", WEBHOOK_SECRET).update(prefix + body).digest("hex");
+    const hex = (prefix) =>
+      createHmac("sha256", WEBHOOK_SECRET)
+        .update(prefix + body)
+        .digest("hex");
     const [name, signature] = {
       standard: ["webhook-signature", standard["webhook-signature"]],
       github: ["x-hub-signature-256", `sha256=${hex("")}`],

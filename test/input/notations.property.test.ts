@@ -84,11 +84,14 @@ test("a duration is the sum of its parts in either notation, and anything else i
 });
 
 test("a period of the calendar never leads back in time", () =>
-  neverCrashes(fc.tuple(nearly("1 year 2 days", "P1Y2M3DT4H", "3 months 1h"), fc.constantFrom(...ZONES)), ([text, zone]) => {
-    const period = parsePeriod(text);
-    if (period) expect(addPeriod(NOW, period, zone)).toBeGreaterThanOrEqual(NOW);
-    return period;
-  }));
+  neverCrashes(
+    fc.tuple(nearly("1 year 2 days", "P1Y2M3DT4H", "3 months 1h"), fc.constantFrom(...ZONES)),
+    ([text, zone]) => {
+      const period = parsePeriod(text);
+      if (period) expect(addPeriod(NOW, period, zone)).toBeGreaterThanOrEqual(NOW);
+      return period;
+    },
+  ));
 
 test("a moment comes back from its text, and a damaged one is a moment or a problem", async () => {
   const property = fc.property(fc.integer({ min: 0, max: Date.UTC(9999, 0) }), (moment) => {
@@ -117,7 +120,12 @@ test("a cron pattern is refused, or its moments move forward", () => {
 
 test("Retry-After is a wait of at most an hour, or none", () =>
   neverCrashes(nearly("120", "1.5", "Sat, 30 Mar 2030 00:10:00 GMT"), (text) => {
-    const ms = retryAfterMs(new Map([["retry-after", text], ["date", new Date(NOW).toUTCString()]]));
+    const ms = retryAfterMs(
+      new Map([
+        ["retry-after", text],
+        ["date", new Date(NOW).toUTCString()],
+      ]),
+    );
     expect(ms === undefined || (Number.isInteger(ms) && ms >= 0 && ms <= 3_600_000)).toBe(true);
     return ms;
   }));
@@ -143,13 +151,16 @@ test("a host list is refused, or does not let in a host that is nothing like it"
   }));
 
 test("SQL is one statement or is refused, whatever its quotes and comments hold", async () => {
-  const property = fc.property(anyText.filter((text) => !text.includes("\0")), (text) => {
-    const sql = `SELECT '${text.replaceAll("'", "''")};' FROM ${quoteName(`${text};`)}`;
-    const statement = readStatement(`/* ; */ ${sql}; -- ;`);
-    expect(statement.sql).toBe(sql);
-    expect(namesIn(statement)).toContain(`${text};`.toLowerCase());
-    expect(() => readStatement(`${sql}; SELECT 1`)).toThrow("one statement");
-  });
+  const property = fc.property(
+    anyText.filter((text) => !text.includes("\0")),
+    (text) => {
+      const sql = `SELECT '${text.replaceAll("'", "''")};' FROM ${quoteName(`${text};`)}`;
+      const statement = readStatement(`/* ; */ ${sql}; -- ;`);
+      expect(statement.sql).toBe(sql);
+      expect(namesIn(statement)).toContain(`${text};`.toLowerCase());
+      expect(() => readStatement(`${sql}; SELECT 1`)).toThrow("one statement");
+    },
+  );
   fc.assert(property, SEEDED);
   const samples = nearly("SELECT x'00', [a;b], `c`, :d, ?1 /* ; */ FROM t WHERE e = 'f;'; -- g");
   await neverCrashes(samples, readStatement, "ToolError");
@@ -165,14 +176,30 @@ test("a tool's JSON keeps every digit of a whole number", () => {
 });
 
 test("events come back from a stream however it is cut up", async () => {
-  const property = fc.asyncProperty(fc.array(anyText), fc.integer({ min: 1, max: 40 }), fc.constantFrom("\n", "\r\n"), async (sent, size, end) => {
-    const frames = sent.map((text) => [": keep-alive", "", "event: a", `data: ${JSON.stringify(text)}`, "id: 1", "", ""]);
-    const bytes = Buffer.from(`${frames.map((lines) => lines.join(end)).join("")}data: "cut sh`);
-    const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-    const received = [];
-    for await (const data of readEventStream(new Response(ReadableStream.from(chunks)))) received.push(JSON.parse(data));
-    expect(received).toEqual(sent);
-  });
+  const property = fc.asyncProperty(
+    fc.array(anyText),
+    fc.integer({ min: 1, max: 40 }),
+    fc.constantFrom("\n", "\r\n"),
+    async (sent, size, end) => {
+      const frames = sent.map((text) => [
+        ": keep-alive",
+        "",
+        "event: a",
+        `data: ${JSON.stringify(text)}`,
+        "id: 1",
+        "",
+        "",
+      ]);
+      const bytes = Buffer.from(`${frames.map((lines) => lines.join(end)).join("")}data: "cut sh`);
+      const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
+        bytes.subarray(i * size, (i + 1) * size),
+      );
+      const received = [];
+      for await (const data of readEventStream(new Response(ReadableStream.from(chunks))))
+        received.push(JSON.parse(data));
+      expect(received).toEqual(sent);
+    },
+  );
   await fc.assert(property, { ...SEEDED, numRuns: 60 });
 });
 
@@ -198,5 +225,8 @@ test("a sign-in resumes from its own state, and from no other text", async () =>
 });
 
 test("any key can be stored, and comes back", () => {
-  fc.assert(fc.property(anyText, (key) => void expect(decodeKey(verbatim(encodeKey(key)))).toBe(key)), SEEDED);
+  fc.assert(
+    fc.property(anyText, (key) => void expect(decodeKey(verbatim(encodeKey(key)))).toBe(key)),
+    SEEDED,
+  );
 });

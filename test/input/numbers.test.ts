@@ -12,7 +12,12 @@ import { problemOf, serveEngine } from "../support/server.ts";
 import { WEBHOOK_SECRET } from "../support/webhook.ts";
 
 const ID = "9007199254740993";
-const FIELDS = [field("amount", "number"), field("urgent", "boolean"), field("code", "string"), field("count", "integer")];
+const FIELDS = [
+  field("amount", "number"),
+  field("urgent", "boolean"),
+  field("code", "string"),
+  field("count", "integer"),
+];
 
 async function servedWebhook() {
   const served = await serveEngine({ webhooks: { shop: { graph: "order", secret: WEBHOOK_SECRET } } });
@@ -48,12 +53,18 @@ test("a long id is refused in a request, a delivery and a form", async () => {
 });
 
 test.each([ID, `-${ID}`, `${ID}.0`, "0x20000000000001"])("%s is refused in YAML and in CEL", async (literal) => {
-  await expect(parseDocument(Buffer.from(`id: ${literal}`), { name: "a.yaml", maxDepth: 9 })).rejects.toThrow("line 1, column 5");
-  expect(compileExpression(literal, { variables: new Map(), open: true }).problems[0].message).toContain("held exactly");
+  await expect(parseDocument(Buffer.from(`id: ${literal}`), { name: "a.yaml", maxDepth: 9 })).rejects.toThrow(
+    "line 1, column 5",
+  );
+  expect(compileExpression(literal, { variables: new Map(), open: true }).problems[0].message).toContain(
+    "held exactly",
+  );
 });
 
 test.each(["int(id)", "double(id)", "9007199254740991 + 2"])("%s fails, and does not round", (source) => {
-  expect(() => compileExpression(source, { variables: new Map(), open: true }).render(() => ID)).toThrow("held exactly");
+  expect(() => compileExpression(source, { variables: new Map(), open: true }).render(() => ID)).toThrow(
+    "held exactly",
+  );
 });
 
 test("an HTTP tool's result keeps a long id, and the euro sign of the code page that it declares", async () => {
@@ -62,7 +73,9 @@ test("an HTTP tool's result keeps a long id, and the euro sign of the code page 
     response.end(Buffer.from(`{"id":${ID},"price":"5 \x80"}`, "latin1"));
   });
   const app = await startEngine({ tools: { get: { http: { method: "GET", url: `${peer.url}/` } } } });
-  const { state } = await app.run(chain("a", [field("got", "object")], node("get", "tool", { tool: "get", saveAs: "got" })));
+  const { state } = await app.run(
+    chain("a", [field("got", "object")], node("get", "tool", { tool: "get", saveAs: "got" })),
+  );
   expect(state.got).toEqual({ id: ID, price: "5 €" });
 });
 

@@ -68,7 +68,10 @@ test("any Unicode comes back through the command, and in the audit export", asyn
   expect(run.state).toMatchObject(INPUT);
 
   const exported = async (format) => (await cli(["audit", "export", "--format", format], { cwd })).stdout;
-  const lines = (await exported("jsonl")).trim().split("\n").map((line) => JSON.parse(line));
+  const lines = (await exported("jsonl"))
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
   expect(JSON.stringify(lines)).toContain(JSON.stringify(TEXT));
   const rows = parse(await exported("csv"), { columns: true });
   expect(rows.map(({ details }) => JSON.parse(details))).toEqual(lines.map(({ details }) => details));

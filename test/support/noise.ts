@@ -9,7 +9,9 @@ export const AWKWARD = [
 ];
 
 export const anyText = fc
-  .array(fc.oneof(fc.constantFrom(...AWKWARD), fc.string({ maxLength: 3 }), fc.string({ unit: "binary", maxLength: 2 })))
+  .array(
+    fc.oneof(fc.constantFrom(...AWKWARD), fc.string({ maxLength: 3 }), fc.string({ unit: "binary", maxLength: 2 })),
+  )
   .map((parts) => parts.join(""));
 
 /** Good samples with a few slips each, which get much further into a parser than random text does. */

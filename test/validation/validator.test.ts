@@ -17,7 +17,10 @@ const BUILT = join(ROOT, "dist/src/validation/validation-worker.js");
 
 function startValidator(options = {}, limits = {}) {
   const warnings = [];
-  const validator = new ThreadedValidator({ warn: (_fields, text) => warnings.push(text) }, { entry: BUILT, ...options });
+  const validator = new ThreadedValidator(
+    { warn: (_fields, text) => warnings.push(text) },
+    { entry: BUILT, ...options },
+  );
   onTestFinished(() => validator.close());
   const setting = { catalog: { tools: new Map(), models: new Map() }, limits: { ...DEFAULT_LIMITS, ...limits } };
   const check = (graph = padded(chain("a", [])), ticket = { tenant: "a" }) =>
@@ -28,7 +31,10 @@ function startValidator(options = {}, limits = {}) {
 /** A stand-in for the thread's code. */
 function entryThat(answers) {
   const entry = join(scratchFolder(), "worker.cjs");
-  const lines = ['const { parentPort: port, threadId } = require("node:worker_threads");', 'port.postMessage("ready");'];
+  const lines = [
+    'const { parentPort: port, threadId } = require("node:worker_threads");',
+    'port.postMessage("ready");',
+  ];
   writeFileSync(entry, `${lines.join("\n")} port.on("message", ({ input }) => { ${answers} });`);
   return entry;
 }
@@ -61,7 +67,11 @@ test("every answer is the same from the thread as it is inline", async () => {
 test.each([
   ["patterns", range(30).map((n) => field(`f${n}`, "string", { schema: { pattern: `(a{40}){${n + 20}}` } })), []],
   ["schemas", range(100).map((n) => field(`f${n}`, "object", { schema: { required: [`a${n}`] } })), []],
-  ["misspellings", range(90).map((n) => field("step".repeat(12) + n, "number")), range(90).map((n) => node(`n${n}`, "set", { values: { [`${"step".repeat(12)}x${n}`]: 1 } }))],
+  [
+    "misspellings",
+    range(90).map((n) => field("step".repeat(12) + n, "number")),
+    range(90).map((n) => node(`n${n}`, "set", { values: { [`${"step".repeat(12)}x${n}`]: 1 } })),
+  ],
   ["faults", Array(4000).fill({}), []],
 ])("a short graph with costly %s goes to the thread, and an ordinary one does not", async (_what, fields, nodes) => {
   const { check } = startValidator({ entry: entryThat('port.postMessage("from the thread")') });

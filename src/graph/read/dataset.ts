@@ -68,7 +68,9 @@ function parseLines(text: string, name: string): { line: number; value: Json }[]
   return text.split(/\r{0,2}\n|\r/).flatMap((source, index) => {
     if (/^\s*(\/\/|#|$)/.test(source)) return [];
     try {
-      return [{ line: index + 1, value: parseJson(source.trimEnd().replace(/,$/, ""), { name, maxDepth, lenient: true }) }];
+      return [
+        { line: index + 1, value: parseJson(source.trimEnd().replace(/,$/, ""), { name, maxDepth, lenient: true }) },
+      ];
     } catch (error) {
       throw new CountersignError(
         "invalid_file",
