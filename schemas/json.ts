@@ -32,11 +32,21 @@ export function without<T>(record: Readonly<Record<string, T>>, key: string): Re
 export function canonicalJson(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join(",")}]`;
   if (!isObject(value)) return JSON.stringify(value) ?? "null";
-  const keys = Object.keys(value).filter((key) => value[key] !== undefined);
-  return `{${keys
-    .sort()
-    .map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key])}`)
-    .join(",")}}`;
+  let members = "";
+  for (const key of Object.keys(value).sort()) {
+    if (value[key] !== undefined) members += `${members && ","}${JSON.stringify(key)}:${canonicalJson(value[key])}`;
+  }
+  return `{${members}}`;
+}
+
+/** A deep copy of plain JSON. It is several times as quick as `structuredClone`, and shares strings. */
+export function copyJson<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(copyJson) as T;
+  if (!isObject(value)) return value;
+  // Spreading makes `__proto__` an own key, which can then be assigned like any other.
+  const copy: JsonObject = { ...value };
+  for (const key of Object.keys(copy)) if (typeof copy[key] === "object") copy[key] = copyJson(copy[key]);
+  return copy as T;
 }
 
 /** Says where and why a value would not survive being stored as JSON. A property that is `undefined` counts as absent. */

@@ -57,7 +57,7 @@ export class Programs {
     const nodesByKey = new Map([...plan.nodes.values()].map((node) => [node.key, node]));
     const program = this.#programs.get(key) ?? {
       plan,
-      machine: compileMachine(plan, { requireInput: true }),
+      machine: compileMachine(plan),
       planning: { limits: this.#limits, profiles: record.profiles },
       nodesByKey,
       pinnedVersion,

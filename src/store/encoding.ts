@@ -22,7 +22,7 @@ export function encodeKeys(texts: string[]): string {
 
 /** Text that is stored as it is. Whatever `JSON.stringify` wrote passes. */
 export function verbatim(text: string): string {
-  if (/[\0\p{Cs}]/u.test(text))
+  if (text.includes("\0") || !text.isWellFormed())
     throw new TypeError("Text with a raw NUL or lone surrogate cannot be stored unchanged.");
   return text;
 }

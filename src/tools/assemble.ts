@@ -1,6 +1,6 @@
 import type { ParsedTool } from "../../schemas/config.ts";
 import { durationMs } from "../../schemas/duration.ts";
-import { isObject } from "../../schemas/json.ts";
+import { copyJson, isObject } from "../../schemas/json.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import { foldName } from "../../schemas/principal.ts";
 import type { Tool } from "../engine/ports/calls.ts";
@@ -39,7 +39,7 @@ export function assembleTool(spec: ToolSpec, limits: Limits, caller: (scope: Typ
         return { kind: "unsent", code: "aborted", message: "The call was stopped before it began.", retryable: true };
       }
       try {
-        const result = await attempt(structuredClone(args), context);
+        const result = await attempt(copyJson(args), context);
         if (result.kind !== "ok") return result;
         const { value } = result;
         if (!isCommand(value)) return check(value);

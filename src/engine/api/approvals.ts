@@ -1,3 +1,4 @@
+import { copyJson } from "../../../schemas/json.ts";
 import type { Api } from "../../../schemas/api.ts";
 import {
   type ApprovalRequest,
@@ -40,7 +41,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
     const { id } = record.request;
     const { requests } = await door.executor.submit(addressOf(record), command);
-    return structuredClone(requests.findLast((changed) => changed.id === id) ?? (await find(id)).request);
+    return copyJson(requests.findLast((changed) => changed.id === id) ?? (await find(id)).request);
   };
   /** The step has the last word on a pending request. A closed one never opens again, so it is answered here. */
   const voterFor = async ({ request }: RequestRecord): Promise<Actor & Voter> => {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Api, OnceOptions, RepairApi, WaitOptions } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import { jsonValue } from "../../../schemas/json.ts";
+import { copyJson, jsonValue } from "../../../schemas/json.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
 import { parseOrRefuse } from "../../../schemas/parse.ts";
 import {
@@ -203,5 +203,5 @@ function viewOf({ record, document }: RunState): Run {
   const { state, result } = document.snapshot.context;
   const output = record.status === "completed" ? (result?.output ?? null) : null;
   const unknownCalls = document.unknownCalls.map(({ via: _via, ...call }) => call);
-  return structuredClone({ ...summaryOf(record), state, output, unknownCalls });
+  return copyJson({ ...summaryOf(record), state, output, unknownCalls });
 }

@@ -1,7 +1,6 @@
-import { createHmac } from "node:crypto";
+import { createHmac, hash } from "node:crypto";
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { Actor } from "../actor.ts";
-import { digestOf } from "../digest.ts";
 import type { HistoryEntry, Sealer } from "../ports/records.ts";
 
 /** A seal is `KEY_ID.MAC`: an HMAC of the entry, its position and the seal before it. This is a stored format. */
@@ -22,8 +21,9 @@ export function rowName(table: "run" | "request" | "version" | "user" | "key" | 
   return id === undefined ? table : `${table} ${id}`;
 }
 
+/** A store gives a record back with its keys in the order that they had, so they need no sorting. */
 export function rowSeal(row: unknown): string {
-  return digestOf(row).slice(0, 32);
+  return hash("sha256", JSON.stringify(row ?? null)).slice(0, 32);
 }
 
 /** The history entry of a change that belongs to no run, with a digest of each row that it wrote. */

@@ -34,7 +34,7 @@ export interface RunRemoval {
 export interface Change {
   /** Appended in order, each sealed to the entry before it. */
   history?: HistoryEntry[];
-  /** The stored `step` must be `expectedStep`; 0 means that the run must be new. */
+  /** The stored `step` must be `expectedStep`; 0 means that the run must be new. Its graph, requester, parent and key never change. */
   runs?: { record: RunRecord; expectedStep: number }[];
   /** The stored `step` must be the one given. */
   removeRuns?: RunRemoval[];
@@ -97,7 +97,7 @@ export interface InboxFilter extends Slice {
 
 /**
  * All that the engine knows of storage. A store keeps no rules: it appends, compares and filters. Reads see every
- * commit that has been acknowledged, in any process, and no other. A store that cannot read or write rejects with
+ * commit that has been acknowledged, in any process, and no other. Records come back with their keys in order. A store that cannot read or write rejects with
  * the code `unavailable`.
  */
 export interface Store {

@@ -13,6 +13,7 @@ export interface LoadedRun extends RunState {
 }
 
 const MIN_STEPS_PER_CHECKPOINT = 32;
+const HISTORY_PER_CHECKPOINT_BYTE = 4;
 /** Room for one run at its limits, and for at most a thousand small ones. */
 const CACHE_BYTES = 64 * 1024 * 1024;
 const MIN_CACHED_BYTES = 64 * 1024;
@@ -59,16 +60,25 @@ export class Documents {
 
   /** Only for runs as they have been committed. */
   remember(run: LoadedRun): void {
-    this.#cache.set(run.record.id, run, Math.max(MIN_CACHED_BYTES, bytesOf(run.document)));
+    const { record, document, backlog } = run;
+    // A document is no larger than its whole history, which spares most runs the measuring.
+    const isSmall = backlog.steps === record.step && backlog.bytes <= MIN_CACHED_BYTES;
+    this.#cache.set(record.id, run, isSmall ? MIN_CACHED_BYTES : Math.max(MIN_CACHED_BYTES, bytesOf(document)));
+  }
+
+  /** The latest record of a run that this process has seen. Another process may have a later one. */
+  lastSeen(id: string): RunRecord | undefined {
+    return this.#cache.get(id)?.record;
   }
 }
 
 /**
- * A checkpoint is written only once as many bytes of history have been as it will take itself. So both the bytes
- * written and the work of loading stay in proportion to the run, however large its state grows.
+ * A checkpoint is written only once it saves reading four times as much history as it takes itself. So both the
+ * bytes written and the work of loading stay in proportion to the run, however large its state grows.
  */
 export function dueCheckpoint({ record, document, backlog }: LoadedRun): Checkpoint | undefined {
-  if (backlog.steps < MIN_STEPS_PER_CHECKPOINT || backlog.bytes < bytesOf(document)) return undefined;
+  if (backlog.steps < MIN_STEPS_PER_CHECKPOINT) return undefined;
+  if (backlog.bytes < HISTORY_PER_CHECKPOINT_BYTE * bytesOf(document)) return undefined;
   return { runId: record.id, step: record.step, body: JSON.stringify(document) };
 }
 

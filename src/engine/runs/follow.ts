@@ -64,10 +64,17 @@ export async function whileRunning(
   const deadline = performance.now() + Math.min(wait, MAX_WAIT_SECONDS) * 1000;
   const alarm = new Alarm(core, first.id, signal);
   try {
-    for (let record = first; ; await alarm.sleep(deadline - performance.now())) {
-      record = (await core.store.getRun(first.tenant, first.id)) ?? record;
+    const read = async (): Promise<RunRecord> => (await core.store.getRun(first.tenant, first.id)) ?? first;
+    const restedHere = (): RunRecord | undefined => {
+      const seen = core.documents.lastSeen(first.id);
+      return seen && seen.step > first.step && seen.status !== "running" ? seen : undefined;
+    };
+    // A relay's news may have come before the alarm was set, and its polling is slow.
+    let record = restedHere() ?? (core.store.relay ? await read() : first);
+    for (; ; record = restedHere() ?? (await read())) {
       if (record.status !== "running" || signal?.aborted || core.hub.closed || performance.now() >= deadline)
         return record;
+      await alarm.sleep(deadline - performance.now());
     }
   } finally {
     alarm.close();

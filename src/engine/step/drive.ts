@@ -1,4 +1,4 @@
-import { type AnyEventObject, type AnyMachineSnapshot, transition } from "xstate";
+import type { AnyEventObject, AnyMachineSnapshot } from "xstate";
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { RunError } from "../../../schemas/run.ts";
 import {
@@ -14,17 +14,10 @@ import type { PlannedNode } from "../../graph/plan/types.ts";
 import { startTask, stopActivity } from "./activities.ts";
 import type { Activity } from "./document.ts";
 import { refreshRequests } from "./requests.ts";
-import { checked } from "./snapshot.ts";
+import { advance, type MachineAction } from "./snapshot.ts";
 import { afterAnswer, takeAnswer } from "./turns/answers.ts";
 import { takeSignal } from "./waits.ts";
 import type { Report, Trace, WorkingRun } from "./working-run.ts";
-
-/** One of the actions that XState's pure functions hand back. */
-export interface MachineAction {
-  type: string;
-  params?: unknown;
-  info: { context: unknown };
-}
 
 /** Gives the machine one event. No event from outside ever gets here, and a finished machine takes none. */
 export function send(run: WorkingRun, event: AnyEventObject): void {
@@ -32,8 +25,8 @@ export function send(run: WorkingRun, event: AnyEventObject): void {
   const stateBefore = run.state;
   // An end that is held has not finished the run, although XState has seen a final state.
   const active = { ...run.snapshot, status: "active" } as AnyMachineSnapshot;
-  const [snapshot, actions] = transition(run.program.machine, active, event);
-  run.snapshot = checked(snapshot);
+  const [snapshot, actions] = advance(run.program.machine, active, event);
+  run.snapshot = snapshot;
   absorb(run, actions, stateBefore);
 }
 

@@ -1,4 +1,3 @@
-import { initialTransition } from "xstate";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { JsonObject } from "../../../schemas/json.ts";
 import type { MachineInput } from "../../graph/compile/context.ts";
@@ -8,7 +7,7 @@ import type { Start } from "./command.ts";
 import { conclude, type Stepped } from "./conclude.ts";
 import { absorb } from "./drive.ts";
 import { beginFork, forkedDocument } from "./repair/fork.ts";
-import { checked, restore } from "./snapshot.ts";
+import { begin, restore } from "./snapshot.ts";
 import { type Program, type Surroundings, type Trace, WorkingRun } from "./working-run.ts";
 
 /** The first step of a run. Refuses an input that does not fit the graph. */
@@ -25,12 +24,12 @@ export function firstStep(program: Program, id: string, start: Start, around: Su
   if (breakpoints) checkBreakpoints(program.plan, breakpoints);
   const state = startingState(program, start, around);
   const input: MachineInput = { state, run: { id, requester: by.user, requesterManager }, breakpoints };
-  const [snapshot, actions] = initialTransition(program.machine, input);
+  const [snapshot, actions] = begin(program.machine, input);
   const document = {
     ...{ version: start.graphVersion, context: start.context, repair, failure: null, cancelled: false },
     ...{ activities: {}, unknownCalls: [], signals: [], approvers: {}, lastToken: 0, lastSeq: 0 },
   };
-  const run = new WorkingRun(program, around, record, document, checked(snapshot));
+  const run = new WorkingRun(program, around, record, document, snapshot);
   run.trace.push(...openingTrace(start));
   absorb(run, actions, run.state);
   return conclude(run, document);

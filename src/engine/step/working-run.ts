@@ -50,6 +50,7 @@ export class WorkingRun {
   readonly around: Surroundings;
   readonly record: RunRecord;
   readonly callerContext: JsonObject;
+  #timestamp: string | undefined;
   snapshot: AnyMachineSnapshot;
   activities: RunDocument["activities"];
   failure: RunError | null;
@@ -102,7 +103,8 @@ export class WorkingRun {
   }
 
   get timestamp(): string {
-    return new Date(this.around.now).toISOString();
+    this.#timestamp ??= new Date(this.around.now).toISOString();
+    return this.#timestamp;
   }
 
   node(id: string): PlannedNode {

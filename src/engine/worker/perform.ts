@@ -1,5 +1,5 @@
 import { messageOf } from "../../../schemas/errors.ts";
-import { jsonProblem } from "../../../schemas/json.ts";
+import { copyJson, jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { ChatMessage, ToolOutput, ToolTask } from "../../nodes/activity.ts";
 import type { Core } from "../core.ts";
@@ -60,10 +60,10 @@ function toolContext(core: Core, { call, run }: SentCall, signal: AbortSignal): 
   return {
     ...basics,
     memory: memoryOf(core, run.record.tenant),
-    context: structuredClone(run.document.context),
+    context: copyJson(run.document.context),
     // State can be large and most tools never look, so it is copied only when one does.
     get state() {
-      state ??= structuredClone(run.document.snapshot.context.state);
+      state ??= copyJson(run.document.snapshot.context.state);
       return state;
     },
   };

@@ -15,15 +15,9 @@ type Scope = { context: MachineContext; event: NodeEvent };
 /** The engine does an invoked node's work as a durable effect, so the actor itself only ever waits. */
 const doneByEngine = fromPromise(() => new Promise<never>(() => {}));
 
-const NO_INPUT = new Error("This machine needs an input");
 
-/**
- * Compiles a valid plan to an XState machine. This costs milliseconds, so keep the result.
- *
- * XState's `transition()` starts a throwaway actor, with no input, on every call. With `requireInput` that actor stops
- * at once instead of running the graph's first nodes each time.
- */
-export function compileMachine(plan: Plan, { requireInput = false } = {}): AnyStateMachine {
+/** Compiles a valid plan to an XState machine. This costs milliseconds, so keep the result. */
+export function compileMachine(plan: Plan): AnyStateMachine {
   const nodes = [...plan.nodes.values()];
   const edges = new Map(nodes.flatMap(outgoing).map((edge) => [edge.index, edge]));
   const nodeOf = (params: Params): PlannedNode => plan.nodes.get(params.node ?? "") as PlannedNode;
@@ -64,7 +58,6 @@ export function compileMachine(plan: Plan, { requireInput = false } = {}): AnySt
     ),
   };
   const context = ({ input }: { input?: MachineInput }): MachineContext => {
-    if (requireInput && !input) throw NO_INPUT;
     const { state = {}, run = { id: "", requester: "" }, breakpoints } = input ?? {};
     return { state, run, visits: 0, visitLimit: plan.maxSteps, active: {}, grants: {}, breakpoints, result: null };
   };

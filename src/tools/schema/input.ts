@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { messageOf } from "../../../schemas/errors.ts";
-import { isObject, type JsonObject, type JsonSchema, jsonProblem } from "../../../schemas/json.ts";
+import { copyJson, isObject, type JsonObject, type JsonSchema, jsonProblem } from "../../../schemas/json.ts";
 import { parseShape } from "../../../schemas/parse.ts";
 import { configError } from "../../config/error.ts";
 import type { Tool } from "../../engine/ports/calls.ts";
@@ -39,7 +39,7 @@ export function compileInput(schema: object, maxDepth: number, place: string): T
     finalArgs(args) {
       // An unset field reads as null, and passing it on should be the same as passing nothing.
       const given = Object.entries(args).filter(([key, value]) => value !== null || admitsNull(key));
-      const parsed = parse(structuredClone(Object.fromEntries(given)));
+      const parsed = parse(copyJson(Object.fromEntries(given)));
       if (!parsed.ok) return parsed;
       const problem = isObject(parsed.value) ? jsonProblem(parsed.value, maxDepth, "args") : "args is no object";
       if (problem) return { ok: false, message: `Once the tool's schema has parsed them, ${problem}.` };
