@@ -18,6 +18,7 @@ const LAYERS = [
     "src/notify",
     "src/telemetry",
     "src/config",
+    "src/threads",
   ],
   ["src/create-engine.ts"],
   // Placed here so that only the layers after it can import it. It has a stricter rule of its own.

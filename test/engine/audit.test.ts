@@ -4,8 +4,9 @@ import { describe, expect, it } from "vitest";
 import { refusal, startEngine } from "../support/engine.ts";
 import { chain, edge, field, node, recordingTool, refundGraph, refundTool } from "../support/graphs.ts";
 
-async function history(config = {}) {
-  const tools = { refund: refundTool().tool, note: recordingTool({ run: async () => "x".repeat(1000) }).tool };
+/** With short notes, history outgrows the state soon enough for a checkpoint. */
+async function history(config = {}, noteLength = 10) {
+  const tools = { refund: refundTool().tool, note: recordingTool({ run: async () => "x".repeat(noteLength) }).tool };
   const app = await startEngine({ tools, ...config });
   await app.admin.users.create({ id: "mia", roles: ["manager"] });
   await app.admin.keys.revoke((await app.admin.keys.create({ user: "mia" })).id);
@@ -14,7 +15,7 @@ async function history(config = {}) {
   return app;
 }
 
-/** Takes a step for each note, and each adds a kilobyte. */
+/** Takes a step for each note. */
 function notes(count) {
   const fields = [field("notes", "array", { reducer: "append", default: [] })];
   const graph = chain("notes", fields, node("note", "tool", { tool: "note", saveAs: "notes" }));
@@ -112,18 +113,21 @@ it("a key that was swapped in behind the audited record does not work", async ()
 });
 
 describe("storage", () => {
-  it("grows in proportion to the steps, and a new process rebuilds the same state from it", async () => {
-    const app = await history();
-    const stored = () => sql(app, "select sum(length(body)) from history");
-    const sizes = [stored()];
-    const runs = [];
-    for (const count of [50, 200]) {
-      runs.push(await app.run(notes(count)));
-      sizes.push(stored());
-    }
-    expect((sizes[2] - sizes[1]) / (sizes[1] - sizes[0])).toBeLessThan(4.1);
-    const fresh = await app.restart();
-    expect(await fresh.admin.runs.get(runs[1].id)).toEqual(runs[1]);
-    expect(runs[1].state.notes).toHaveLength(200);
-  });
+  it.each([10, 1000])(
+    "grows in proportion to steps of %i bytes, and a new process rebuilds the same state",
+    async (bytes) => {
+      const app = await history({}, bytes);
+      const stored = () => sql(app, "select sum(length(body)) from history");
+      const sizes = [stored()];
+      const runs = [];
+      for (const count of [50, 200]) {
+        runs.push(await app.run(notes(count)));
+        sizes.push(stored());
+      }
+      expect((sizes[2] - sizes[1]) / (sizes[1] - sizes[0])).toBeLessThan(4.1);
+      const fresh = await app.restart();
+      expect(await fresh.admin.runs.get(runs[1].id)).toEqual(runs[1]);
+      expect(runs[1].state.notes).toHaveLength(200);
+    },
+  );
 });

@@ -1,4 +1,3 @@
-import { copyJson } from "../../../schemas/json.ts";
 import type { Api } from "../../../schemas/api.ts";
 import {
   type ApprovalRequest,
@@ -9,6 +8,7 @@ import {
   reassignSchema,
 } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
+import { copyJson } from "../../../schemas/json.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
 import { lapseStaleVotes } from "../people/accounts.ts";

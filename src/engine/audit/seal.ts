@@ -6,10 +6,12 @@ import type { HistoryEntry, Sealer } from "../ports/records.ts";
 /** A seal is `KEY_ID.MAC`: an HMAC of the entry, its position and the seal before it. This is a stored format. */
 export function createSealer(key: string): Sealer {
   const id = keyIdOf(key);
-  return (previousSeal, position, { tenant, runId, step, lastSeq, body }) => {
+  const seal: Sealer = (previousSeal, position, { tenant, runId, step, lastSeq, body }) => {
     const heading = JSON.stringify([previousSeal, position, tenant, runId, step, lastSeq]);
     return `${id}.${createHmac("sha256", key).update(heading).update(body).digest("base64url")}`;
   };
+  // Not enumerable, so that no log or dump of a store shows it.
+  return Object.defineProperty(seal, "auditKey", { value: key });
 }
 
 /** Tells keys apart without giving any away. */

@@ -60,7 +60,11 @@ export interface SealedEntry extends HistoryEntry {
 }
 
 /** Makes the seal of an entry from the one before it (empty for the first). */
-export type Sealer = (previousSeal: string, position: number, entry: HistoryEntry) => string;
+export interface Sealer {
+  (previousSeal: string, position: number, entry: HistoryEntry): string;
+  /** The key from which `createSealer` made it, so that another thread can make its twin. */
+  readonly auditKey?: string;
+}
 
 /** A run's whole document at one step, so that loading need not replay the steps up to it. Only the latest is kept. */
 export interface Checkpoint {

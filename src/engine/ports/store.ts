@@ -34,7 +34,7 @@ export interface RunRemoval {
 export interface Change {
   /** Appended in order, each sealed to the entry before it. */
   history?: HistoryEntry[];
-  /** The stored `step` must be `expectedStep`; 0 means that the run must be new. Its graph, requester, parent and key never change. */
+  /** The stored `step` must be `expectedStep`; 0 means that the run must be new. */
   runs?: { record: RunRecord; expectedStep: number }[];
   /** The stored `step` must be the one given. */
   removeRuns?: RunRemoval[];

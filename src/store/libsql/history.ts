@@ -18,14 +18,24 @@ const STEPS_AFTER_SEQ = `SELECT step, last_seq, body FROM history
 const SCAN = `SELECT position, seal, tenant, run_id, step, last_seq, body FROM history
   WHERE position > ? ORDER BY position LIMIT ?`;
 
-/** The head is read under the write lock, so the chain stays whole across processes and rollbacks. */
-export function appendHistory(db: Connection, entries: HistoryEntry[], sealer: Sealer): void {
-  if (entries.length === 0) return;
-  let [position, seal] = db.get<[number, string]>(HEAD) ?? [0, ""];
-  for (const entry of entries) {
-    seal = verbatim(sealer(seal, ++position, entry));
-    const runId = entry.runId === null ? null : encodeKey(entry.runId);
-    db.run(APPEND, position, encodeKey(entry.tenant), runId, entry.step, entry.lastSeq, seal, verbatim(entry.body));
+/** Appends within one transaction. The head is read under its lock, so the chain stays whole across processes. */
+export class HistoryAppender {
+  readonly #db: Connection;
+  readonly #seal: Sealer;
+  #head: [position: number, seal: string] | undefined;
+
+  constructor(db: Connection, seal: Sealer) {
+    this.#db = db;
+    this.#seal = seal;
+  }
+
+  append(entry: HistoryEntry): void {
+    const [last, lastSeal] = this.#head ?? this.#db.get<[number, string]>(HEAD) ?? [0, ""];
+    const seal = verbatim(this.#seal(lastSeal, last + 1, entry));
+    const { tenant, runId, step, lastSeq, body } = entry;
+    const run = runId === null ? null : encodeKey(runId);
+    this.#db.run(APPEND, last + 1, encodeKey(tenant), run, step, lastSeq, seal, verbatim(body));
+    this.#head = [last + 1, seal];
   }
 }
 

@@ -9,6 +9,7 @@ import { refuseIfHandedOver } from "./handover.ts";
 import { migrate } from "./migrate.ts";
 import { databasePath } from "./path.ts";
 import { createStore } from "./store.ts";
+import { WriterThread } from "./writer-thread.ts";
 
 export interface LibsqlOptions {
   /** A path, a `file:` URL or `:memory:`. */
@@ -32,7 +33,8 @@ export async function openLibsqlStore({ url, seal, lockWaitMs = 10_000 }: Libsql
     db.close();
     throw error;
   }
-  return createStore(db, seal, lockWaitMs);
+  const thread = path && seal.auditKey ? new WriterThread(path, seal.auditKey) : undefined;
+  return createStore(db, seal, lockWaitMs, thread);
 }
 
 /** SQLite gives its log files the mode of this one. */

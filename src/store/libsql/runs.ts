@@ -2,9 +2,11 @@ import type { Checkpoint, Receipt, RunRecord } from "../../engine/ports/records.
 import { encodeKey, verbatim } from "../encoding.ts";
 import type { Connection } from "./connection.ts";
 
-const INSERT = `INSERT INTO runs (id, tenant, step, status, unresolved, record, graph_id, requester, parent_id, key)
+const INSERT = `INSERT INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, key, record)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
-const UPDATE = "UPDATE runs SET step = ?3, status = ?4, unresolved = ?5, record = ?6 WHERE id = ?1 AND tenant = ?2 AND step = ?7";
+const UPDATE = `UPDATE runs
+  SET step = ?3, status = ?4, graph_id = ?5, requester = ?6, parent_id = ?7, unresolved = ?8, key = ?9, record = ?10
+  WHERE id = ?1 AND tenant = ?2 AND step = ?11`;
 const PUT_CHECKPOINT = `INSERT INTO checkpoints (run_id, step, body) VALUES (?, ?, ?)
   ON CONFLICT DO UPDATE SET step = excluded.step, body = excluded.body`;
 const GET_CHECKPOINT = `SELECT checkpoints.step, body FROM checkpoints JOIN runs ON runs.id = run_id
@@ -13,10 +15,19 @@ const INSERT_RECEIPT = "INSERT INTO receipts (tenant, key, record) VALUES (?, ?,
 
 /** False, having written nothing, if the stored run is not at `expectedStep`. */
 export function writeRun(db: Connection, run: RunRecord, expectedStep: number): boolean {
-  const row = [encodeKey(run.id), encodeKey(run.tenant), run.step, run.status, Number(run.unresolved), JSON.stringify(run)];
-  if (expectedStep > 0) return db.run(UPDATE, ...row, expectedStep) === 1;
-  const fixed = [run.graphId, run.requester, run.parentId, run.key].map((text) => (text ? encodeKey(text) : null));
-  return db.run(INSERT, ...row, ...fixed) === 1;
+  const row = [
+    encodeKey(run.id),
+    encodeKey(run.tenant),
+    run.step,
+    run.status,
+    encodeKey(run.graphId),
+    encodeKey(run.requester),
+    run.parentId === null ? null : encodeKey(run.parentId),
+    run.unresolved ? 1 : 0,
+    run.key ? encodeKey(run.key) : null,
+    JSON.stringify(run),
+  ];
+  return (expectedStep === 0 ? db.run(INSERT, ...row) : db.run(UPDATE, ...row, expectedStep)) === 1;
 }
 
 export function getRun(db: Connection, tenant: string, id: string): RunRecord | undefined {

@@ -1,10 +1,9 @@
 import type { Sealer } from "../../engine/ports/records.ts";
 import type { Store } from "../../engine/ports/store.ts";
 import { findKeyByHash, getKey, getUser, listKeys, listTenants, listUsers } from "./accounts.ts";
-import { applyChange } from "./apply-change.ts";
 import { takeCensus } from "./census.ts";
 import type { Connection } from "./connection.ts";
-import { findEffects, leaseEffects, nextDueAt, renewEffects } from "./effects.ts";
+import { findEffects, nextDueAt } from "./effects.ts";
 import { retryWhileBusy } from "./failure.ts";
 import { currentVersion, getDraft, getVersion, listDrafts, listGraphs, listVersions } from "./graphs.ts";
 import { lastSeal, listSteps, listStepsAfterSeq, scanHistory } from "./history.ts";
@@ -14,10 +13,11 @@ import { listRuns } from "./list-runs.ts";
 import { getRequest, listRequests } from "./requests.ts";
 import { getCheckpoint, getReceipt, getRun } from "./runs.ts";
 import { WriteQueue } from "./write-queue.ts";
+import type { WriterThread } from "./writer-thread.ts";
 
 /** The store over a migrated database. Reads run at once; writes go through one queue. */
-export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): Store {
-  const writes = new WriteQueue(db, lockWaitMs);
+export function createStore(db: Connection, seal: Sealer, lockWaitMs: number, thread?: WriterThread): Store {
+  const writes = new WriteQueue(db, seal, lockWaitMs, thread);
   const read =
     <Args extends unknown[], T>(query: (db: Connection, ...args: Args) => T) =>
     (...args: Args): Promise<T> =>
@@ -25,7 +25,7 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
   const readNextDueAt = read(nextDueAt);
 
   return {
-    commit: (change) => writes.add(() => applyChange(db, change, seal)),
+    commit: (change) => writes.add({ kind: "commit", change }),
 
     getRun: read(getRun),
     listRuns: read(listRuns),
@@ -40,10 +40,10 @@ export function createStore(db: Connection, seal: Sealer, lockWaitMs: number): S
     async leaseEffects(queue, now, until, limit) {
       // Workers poll, and an idle one must not compete for the write lock.
       const dueAt = await readNextDueAt(queue);
-      return dueAt === undefined || dueAt > now ? [] : writes.add(() => leaseEffects(db, queue, now, until, limit));
+      return dueAt === undefined || dueAt > now ? [] : writes.add({ kind: "lease", queue, now, until, limit });
     },
     async renewEffects(ids, until) {
-      if (ids.length > 0) await writes.add(() => renewEffects(db, ids, until));
+      if (ids.length > 0) await writes.add({ kind: "renew", ids, until });
     },
     findEffects: read(findEffects),
     nextDueAt: readNextDueAt,

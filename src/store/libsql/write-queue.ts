@@ -1,44 +1,50 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Sealer } from "../../engine/ports/records.ts";
 import { unavailable } from "../unavailable.ts";
 import type { Connection } from "./connection.ts";
 import { explainFailure, isBusy, pauseAfterBusy } from "./failure.ts";
+import { type Result, type Results, type Write, writeGroup } from "./write-group.ts";
+import type { WriterThread } from "./writer-thread.ts";
 
 const MAX_GROUP_SIZE = 256;
-/** A group takes no more writes once it has held the event loop this long. */
-const MAX_GROUP_MS = 50;
+/** For fewer writes, the way to the thread and back costs more than it saves. */
+const MIN_GROUP_FOR_THREAD = 4;
 
 interface Job {
-  /** Does the work, and returns what announces its result. */
-  write(): () => void;
+  write: Write;
+  resolve(result: Result): void;
   reject(error: unknown): void;
   /** When to stop waiting for the lock. Set when it is first found taken. */
   deadline?: number;
 }
 
-/** Group commit: writes that arrive in one turn of the event loop share a transaction and its fsync. */
+/**
+ * Group commit: writes that arrive together share a transaction and its fsync. Groups are written one at a time and in
+ * order. Under load a thread writes them, while this one prepares the next. Whatever fails there is tried again here.
+ */
 export class WriteQueue {
   readonly #db: Connection;
+  readonly #seal: Sealer;
   readonly #lockWaitMs: number;
+  readonly #thread: WriterThread | undefined;
   readonly #jobs: Job[] = [];
   #draining: Promise<void> | undefined;
   #closed = false;
   /** How many of the next jobs get a transaction each, because the group that they were in failed. */
   #suspects = 0;
 
-  constructor(db: Connection, lockWaitMs: number) {
+  constructor(db: Connection, seal: Sealer, lockWaitMs: number, thread: WriterThread | undefined) {
     this.#db = db;
+    this.#seal = seal;
     this.#lockWaitMs = lockWaitMs;
+    this.#thread = thread;
   }
 
-  /** Resolves once the work is on disk. It may be rolled back and run again, so it must change only the database. */
-  add<T>(work: () => T): Promise<T> {
+  /** Resolves once the write is on disk. */
+  add<Kind extends Write["kind"]>(write: Write & { kind: Kind }): Promise<Results[Kind]> {
     if (this.#closed) return Promise.reject(unavailable("has been closed."));
     return new Promise((resolve, reject) => {
-      const write = (): (() => void) => {
-        const result = work();
-        return () => resolve(result);
-      };
-      this.#jobs.push({ write, reject });
+      this.#jobs.push({ write, resolve: resolve as Job["resolve"], reject });
       this.#draining ??= this.#drain();
     });
   }
@@ -47,32 +53,53 @@ export class WriteQueue {
   async close(): Promise<void> {
     this.#closed = true;
     await this.#draining;
+    await this.#thread?.close();
   }
 
   async #drain(): Promise<void> {
     let busyCount = 0;
     while (this.#jobs.length > 0) {
       await (busyCount === 0 ? nextTurn() : pauseAfterBusy(busyCount));
-      busyCount = this.#flush() === "busy" ? busyCount + 1 : 0;
+      const isWorthAThread = busyCount + this.#suspects === 0 && this.#jobs.length >= MIN_GROUP_FOR_THREAD;
+      if (isWorthAThread && this.#thread?.warmUp()) await this.#drainInThread(this.#thread);
+      if (this.#jobs.length > 0) busyCount = this.#flush() === "busy" ? busyCount + 1 : 0;
     }
     this.#draining = undefined;
   }
 
+  async #drainInThread(thread: WriterThread): Promise<void> {
+    // Callers that were answered together come back together. Halved, one half is served while the other is written.
+    let size = Math.max(MIN_GROUP_FOR_THREAD, Math.ceil(this.#jobs.length / 2));
+    for (; this.#jobs.length > 0; size = MAX_GROUP_SIZE) {
+      const writes = this.#nextWrites(size);
+      const results = await thread.write(writes);
+      if (results === "not written") return;
+      if (results !== "unknown") this.#announce(results);
+      else for (const job of this.#take(writes.length)) job.reject(unavailable("did not confirm a write. Try again."));
+    }
+  }
+
   #flush(): "busy" | "done" {
-    const group = this.#jobs.slice(0, this.#suspects > 0 ? 1 : MAX_GROUP_SIZE);
+    const writes = this.#nextWrites(this.#suspects > 0 ? 1 : MAX_GROUP_SIZE);
     try {
-      const announcements = this.#db.transaction(() => writeGroup(group));
-      this.#take(announcements.length);
-      for (const announce of announcements) announce();
+      this.#announce(writeGroup(this.#db, writes, this.#seal));
     } catch (error) {
       if (isBusy(error)) {
         this.#rejectOverdue(error);
         return "busy";
       }
-      if (group.length > 1) this.#suspects = group.length;
+      if (writes.length > 1) this.#suspects = writes.length;
       else this.#take(1)[0]?.reject(explainFailure(error));
     }
     return "done";
+  }
+
+  #nextWrites(count: number): Write[] {
+    return this.#jobs.slice(0, Math.min(count, MAX_GROUP_SIZE)).map(({ write }) => write);
+  }
+
+  #announce(results: Result[]): void {
+    for (const [index, job] of this.#take(results.length).entries()) job.resolve(results[index]);
   }
 
   #rejectOverdue(error: unknown): void {
@@ -86,14 +113,4 @@ export class WriteQueue {
     this.#suspects = Math.max(0, this.#suspects - count);
     return this.#jobs.splice(0, count);
   }
-}
-
-function writeGroup(group: Job[]): (() => void)[] {
-  const end = performance.now() + MAX_GROUP_MS;
-  const announcements: (() => void)[] = [];
-  for (const job of group) {
-    announcements.push(job.write());
-    if (performance.now() > end) break;
-  }
-  return announcements;
 }

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { openLibsqlStore } from "../../../src/store/libsql/open.ts";
 import { advance, entry, seal } from "../records.ts";
+import { openThreaded } from "./threaded.ts";
 
 const tasks = {
   /** Races for each step of one run, and for effects. */
@@ -17,6 +18,18 @@ const tasks = {
     const large = { ...advance("large", 1), history: [entry("large", 1, { body: JSON.stringify("x".repeat(4e6)) })] };
     const commit = (change) => store.commit(change).catch((error) => error.code);
     return [...(await Promise.all([advance("a", 1), large].map(commit))), await commit(advance("b", 1))];
+  },
+  async idleThread() {
+    await openThreaded(url);
+    return "done";
+  },
+  async exitMidWrite() {
+    const { store } = await openThreaded(url);
+    const body = JSON.stringify("x".repeat(1e6));
+    for (let count = 0; count < 40; count++) store.commit({ history: [entry(null, 0, { body })] });
+    console.log('"done"');
+    setTimeout(() => process.exit(), 10);
+    await new Promise(() => {});
   },
   async die(store) {
     await store.commit(advance("r", 1));

@@ -49,6 +49,13 @@ describe("several processes on one file", () => {
     expect(await (await open(path)).getRun("t", "r")).toEqual(run("r"));
   });
 
+  it.each([
+    ["end by themselves while their thread is idle", "idleThread"],
+    ["can exit while their thread writes, without an abort", "exitMidWrite"],
+  ])("%s", async (_name, task) => {
+    expect(await (await prepare(task, newPath()))()).toBe("done");
+  });
+
   it("see only what was acknowledged when the file could not grow", async () => {
     const path = newPath();
     const go = await prepare("overflow", path, ["sh", "-c", 'ulimit -f 2048 && exec "$@"', "sh"]);
