@@ -35,13 +35,22 @@ function install() {
 
 /** Compiles, unless `dist` was made from exactly these sources. */
 export function build() {
-  const sources = ["src", "schemas", "tsconfig.json", "vite.config.ts", "package-lock.json"].flatMap(listFiles);
+  const sources = [
+    "src",
+    "schemas",
+    "tsconfig.json",
+    "vite.config.ts",
+    "vite.node.config.ts",
+    "package-lock.json",
+  ].flatMap(listFiles);
   const digest = digestOf(sources.filter((file) => !file.startsWith("schemas/generated/")));
   if (readText(STAMP) === digest) return;
   console.error("Building...");
   rmSync(join(ROOT, "dist"), { recursive: true, force: true });
   runBin("typescript", "tsc", []);
-  runBin("vite", "vite", ["build"], { env: { ...process.env, NODE_ENV: "production" } });
+  for (const config of ["vite.config.ts", "vite.node.config.ts"]) {
+    runBin("vite", "vite", ["build", "--config", config], { env: { ...process.env, NODE_ENV: "production" } });
+  }
   chmodSync(join(ROOT, readJson("package.json").bin.countersign), 0o755);
   writeFileSync(join(ROOT, STAMP), digest);
 }
