@@ -1,12 +1,9 @@
-// Compares a 10,000-item map with a 1,000-item one: `npm run build && node test/bench/map.mjs [repeats]`.
-// The database is a file in the temporary folder, so point TMPDIR at the disk that you mean to measure.
+// Compares a 10,000-item map with a 1,000-item one: `npm run bench -- map [repeats]`.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { statSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { createEngine } from "countersign";
+import { describeMachine, inScratchFolder, measureApart, median } from "./support.mjs";
 
 const SIZES = [1000, 10_000];
 const MAX_RATIO = 12;
@@ -42,8 +39,7 @@ const PARENT = {
 };
 
 /** Runs one map on a new database, and checks that every item was called once and has its result in its place. */
-async function measure(size) {
-  const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));
+async function measure(size, folder) {
   const file = join(folder, "bench.db");
   const numbers = Array.from({ length: size }, (_, index) => index);
   const called = [];
@@ -73,18 +69,7 @@ async function measure(size) {
     return { wallMs, cpuMs: (user + system) / 1000, bytes: statSync(file).size };
   } finally {
     await engine.close();
-    rmSync(folder, { recursive: true, force: true });
   }
-}
-
-function measureApart(size) {
-  const args = [...process.execArgv, fileURLToPath(import.meta.url), "--size", String(size)];
-  return JSON.parse(execFileSync(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] }));
-}
-
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
 }
 
 function summary(size, samples) {
@@ -100,9 +85,11 @@ function summary(size, samples) {
 
 function compare(repeats) {
   assert(Number.isInteger(repeats) && repeats > 0, "The number of repeats must be a positive whole number.");
-  console.log(`Node ${process.versions.node}, ${cpus().length} cores, ${cpus()[0]?.model}; medians of ${repeats}`);
+  console.log(`${describeMachine()}; medians of ${repeats}`);
   // The sizes take turns, so that other load on the machine falls on both.
-  const rounds = Array.from({ length: repeats }, () => SIZES.map(measureApart));
+  const rounds = Array.from({ length: repeats }, () =>
+    SIZES.map((size) => measureApart(import.meta.url, "--size", size)),
+  );
   const [small, large] = SIZES.map((size, index) =>
     summary(
       size,
@@ -117,9 +104,9 @@ function compare(repeats) {
   if (wall > MAX_RATIO) process.exitCode = 1;
 }
 
-const [first = "7", size] = process.argv.slice(2);
+const [first = "3", size] = process.argv.slice(2);
 if (first === "--size") {
   // Without this, compiling the engine's code would slow the small map most, and flatter the ratio.
-  await measure(WARM_UP_ITEMS);
-  console.log(JSON.stringify(await measure(Number(size))));
+  await inScratchFolder((folder) => measure(WARM_UP_ITEMS, folder));
+  console.log(JSON.stringify(await inScratchFolder((folder) => measure(Number(size), folder))));
 } else compare(Number(first));

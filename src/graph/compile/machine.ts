@@ -15,7 +15,6 @@ type Scope = { context: MachineContext; event: NodeEvent };
 /** The engine does an invoked node's work as a durable effect, so the actor itself only ever waits. */
 const doneByEngine = fromPromise(() => new Promise<never>(() => {}));
 
-
 /** Compiles a valid plan to an XState machine. This costs milliseconds, so keep the result. */
 export function compileMachine(plan: Plan): AnyStateMachine {
   const nodes = [...plan.nodes.values()];
