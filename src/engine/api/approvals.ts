@@ -8,6 +8,7 @@ import {
   reassignSchema,
 } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
+import { copyJson } from "../../../schemas/json.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
 import { lapseStaleVotes } from "../people/accounts.ts";
@@ -41,7 +42,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
   const submit = async (record: RequestRecord, command: Command): Promise<ApprovalRequest> => {
     const { id } = record.request;
     const { requests } = await door.executor.submit(addressOf(record), command);
-    return structuredClone(requests.findLast((changed) => changed.id === id) ?? (await find(id)).request);
+    return copyJson(requests.findLast((changed) => changed.id === id) ?? (await find(id)).request);
   };
   /** The step has the last word on a pending request. A closed one never opens again, so it is answered here. */
   const voterFor = async ({ request }: RequestRecord): Promise<Actor & Voter> => {

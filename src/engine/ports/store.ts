@@ -97,7 +97,7 @@ export interface InboxFilter extends Slice {
 
 /**
  * All that the engine knows of storage. A store keeps no rules: it appends, compares and filters. Reads see every
- * commit that has been acknowledged, in any process, and no other. A store that cannot read or write rejects with
+ * commit that has been acknowledged, in any process, and no other. Records come back with their keys in order. A store that cannot read or write rejects with
  * the code `unavailable`.
  */
 export interface Store {
