@@ -11,7 +11,7 @@ export function idCursorSchema(prefix: "run" | "req"): typeof pageQuerySchema.sh
   const error = "expected the `next` of the page before";
   return z
     .string()
-    .regex(new RegExp(`^${prefix}_[0-9a-z]{26}$`), { error })
+    .refine((text) => text.startsWith(prefix) && /^..._[0-9a-z]{26}$/.test(text), { error })
     .optional();
 }
 

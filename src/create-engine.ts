@@ -21,9 +21,9 @@ import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
 import { databaseFile, openStore } from "./store/open.ts";
 import { isPostgresUrl } from "./store/postgres/url.ts";
+import { ThreadedValidator } from "./threads/validator.ts";
 import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
 import { buildToolSources } from "./tools/sources.ts";
-import { ThreadedValidator } from "./validation/validator.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
 
 /**

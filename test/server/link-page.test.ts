@@ -41,6 +41,14 @@ describe("the page", () => {
     expect(html).toContain(`<mark>U+202E</mark><mark>U+200B</mark>\\u0000${"y".repeat(100_000)}end`);
   });
 
+  it("refuses a form that is not UTF-8, and does not record a garbled comment", async () => {
+    const { app, run, open, linkOf } = await mailing();
+    const [{ digest }] = await app.pending(run);
+    const body = `decision=approve&digest=${digest}&comment=Zo%EB`;
+    expect((await open(linkOf("mia"), { method: "POST", body })).status).toBe(400);
+    expect(await app.pending(run)).toMatchObject([{ decisions: [] }]);
+  });
+
   it("cannot be cached, framed or scripted, and sends no referrer, whatever its status", async () => {
     const { open, linkOf } = await mailing();
     const page = await open(linkOf("mia"));

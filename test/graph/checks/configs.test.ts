@@ -1,4 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { DEFAULT_LIMITS } from "../../../schemas/limits.ts";
+import { readExamples } from "../../../src/config/examples.ts";
+import { planGraph } from "../../../src/graph/plan/plan.ts";
+import { KINDS_BY_TYPE } from "../../../src/nodes/registry.ts";
 import { edge, field, node } from "../../support/graphs.ts";
 import {
   adding,
@@ -12,7 +16,7 @@ import {
   placeOf,
   withField,
 } from "../support/mistakes.ts";
-import { AMOUNT, check, gate, look, pay, set, sketch } from "../support/sketch.ts";
+import { AMOUNT, check, check, gate, gate, look, pay, set, sketch, sketch } from "../support/sketch.ts";
 
 describe("shape", () => {
   mistakes("error", {
@@ -239,4 +243,22 @@ test("a sketch with no stateSchema is told only what it lacks", () => {
   const ends = ["triage -> done", "review -> done", "review.rejected -> done"].map((line) => edge(line));
   const whole = adding(adding({ ...graph, schemas }, "nodes", node("done", "end")), "edges", ...ends);
   expect(check(whole)).toEqual({ ok: true, diagnostics: [] });
+});
+
+test("a fault in a node's config does not hide a misspelt outcome, and makes no sound one look wrong", () => {
+  const codesWith = (on) => {
+    const lines = ["start -> review -> pay -> done", `review.${on} -> declined`];
+    return check(sketch(lines, { review: gate({ expiresIn: "soon" }) })).diagnostics.map(({ code }) => code);
+  };
+  expect(codesWith("expired")).toEqual(["invalid_value"]);
+  expect(codesWith("expird")).toEqual(["invalid_value", "unknown_outcome"]);
+});
+
+test("each kind's possible outcomes take in those of the nodes in the examples", async () => {
+  for (const { graph } of await readExamples()) {
+    for (const { id, outcomes } of planGraph(graph, { limits: DEFAULT_LIMITS }).nodes.values()) {
+      const { possibleOutcomes } = KINDS_BY_TYPE.get(graph.nodes.find((node) => node.id === id).type);
+      if (possibleOutcomes) expect(possibleOutcomes).toEqual(expect.arrayContaining(outcomes.map(({ name }) => name)));
+    }
+  }
 });

@@ -1,10 +1,11 @@
 import { cpSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { withinAllowance } from "../../schemas/allowance.ts";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { validateGraph } from "../../src/index.ts";
-import { ThreadedValidator } from "../../src/validation/validator.ts";
+import { ThreadedValidator } from "../../src/threads/validator.ts";
 import { refusal, startEngine } from "../support/engine.ts";
 import { chain, field, lineGraph, node, parentGraph, refundGraph, refundTool } from "../support/graphs.ts";
 import { ROOT, scratchFolder, startNode } from "../support/process.ts";
@@ -13,13 +14,13 @@ const tools = { refund: refundTool().tool };
 const range = (length) => Array.from({ length }, (_, index) => index);
 /** Too long to be tried inline, and otherwise the same. */
 const padded = (graph) => ({ ...graph, layout: { padding: "x".repeat(50_000) } });
-const BUILT = join(ROOT, "dist/src/validation/validation-worker.js");
+const BUILT = pathToFileURL(join(ROOT, "dist/src/threads/validator.js")).href;
 
 function startValidator(options = {}, limits = {}) {
   const warnings = [];
   const validator = new ThreadedValidator(
     { warn: (_fields, text) => warnings.push(text) },
-    { entry: BUILT, ...options },
+    { moduleUrl: BUILT, ...options },
   );
   onTestFinished(() => validator.close());
   const setting = { catalog: { tools: new Map(), models: new Map() }, limits: { ...DEFAULT_LIMITS, ...limits } };
@@ -29,14 +30,14 @@ function startValidator(options = {}, limits = {}) {
 }
 
 /** A stand-in for the thread's code. */
-function entryThat(answers) {
-  const entry = join(scratchFolder(), "worker.cjs");
+function programThat(answers) {
+  const entry = join(scratchFolder(), "validation-worker.cjs");
   const lines = [
     'const { parentPort: port, threadId } = require("node:worker_threads");',
     'port.postMessage("ready");',
   ];
   writeFileSync(entry, `${lines.join("\n")} port.on("message", ({ input }) => { ${answers} });`);
-  return entry;
+  return pathToFileURL(entry).href;
 }
 
 test("every answer is the same from the thread as it is inline", async () => {
@@ -74,7 +75,7 @@ test.each([
   ],
   ["faults", Array(4000).fill({}), []],
 ])("a short graph with costly %s goes to the thread, and an ordinary one does not", async (_what, fields, nodes) => {
-  const { check } = startValidator({ entry: entryThat('port.postMessage("from the thread")') });
+  const { check } = startValidator({ moduleUrl: programThat('port.postMessage("from the thread")') });
   expect(JSON.stringify(chain("a", fields, ...nodes)).length).toBeLessThan(25_000);
   expect(await check(chain("a", fields, ...nodes))).toBe("from the thread");
   expect(await check(chain("a", []))).toMatchObject({ ok: true });
@@ -103,8 +104,8 @@ test.each([
   ["maxValidationMs", "for (;;);", { maxValidationMs: 2000 }],
   ["maxValidationHeapBytes", "for (const all = []; ; ) all.push([{}, {}]);", { maxValidationHeapBytes: 2 ** 24 }],
 ])("past %s the thread is ended, and the next task gets another", async (name, runaway, limits) => {
-  const entry = entryThat(`if (input.graph.id === "bad") ${runaway} port.postMessage("done")`);
-  const { check } = startValidator({ entry }, limits);
+  const moduleUrl = programThat(`if (input.graph.id === "bad") ${runaway} port.postMessage("done")`);
+  const { check } = startValidator({ moduleUrl }, limits);
   const [bad, next] = [check(padded({ id: "bad" })), check()];
   expect((await refusal(bad)).message).toContain(`limit ${name}`);
   expect(await next).toBe("done");
@@ -122,7 +123,7 @@ test("a tenant's queue is bounded, and does not hold up other tenants or runs", 
 });
 
 test("an idle thread ends, and closing refuses what is under way or waiting", async () => {
-  const { check, validator } = startValidator({ entry: entryThat("port.postMessage(threadId)"), idleMs: 0 });
+  const { check, validator } = startValidator({ moduleUrl: programThat("port.postMessage(threadId)"), idleMs: 0 });
   const [first, second] = await Promise.all([check(), check()]);
   expect(second).toBe(first);
   // Timers fire in order, so the idle one has by then.
@@ -150,7 +151,7 @@ test("the built package uses its thread, lets the process end, and does without 
   const run = () => startNode(["--input-type=module", "--eval", script], { cwd }).exited;
 
   expect(await run()).toEqual({ code: 0, stdout: "thread\ntrue\ntrue\n", stderr: "" });
-  rmSync(join(cwd, "dist/src/validation/validation-worker.js"));
+  rmSync(join(cwd, "dist/src/threads/validation-worker.js"));
   const { stderr, ...without } = await run();
   expect(without).toEqual({ code: 0, stdout: "true\ntrue\n" });
   expect(stderr.match(/thread cannot start/g)).toHaveLength(1);

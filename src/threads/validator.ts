@@ -3,7 +3,7 @@ import { CountersignError, messageOf } from "../../schemas/errors.ts";
 import type { Logger } from "../engine/ports/logger.ts";
 import type { Validator } from "../engine/ports/validator.ts";
 import { performTask, type Task, type TaskName, type TaskOutput } from "../graph/tasks.ts";
-import { closing, type ThreadOptions, ThreadUnavailable, ValidationThread } from "./thread.ts";
+import { closing, type ThreadOptions, ThreadUnavailable, ValidationThread } from "./validation-thread.ts";
 
 /** A few hundredths of a second. Starting the thread takes ten times that. */
 const INLINE_ALLOWANCE = 200_000;

@@ -1,13 +1,13 @@
-import { dirname, extname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { CountersignError, messageOf } from "../../schemas/errors.ts";
 import type { Limits } from "../../schemas/limits.ts";
 import type { Task } from "../graph/tasks.ts";
 import { plainCatalog } from "../nodes/catalog.ts";
+import { startThread } from "./start.ts";
 
 export interface ThreadOptions {
-  entry?: string;
+  /** The module beside which the thread's program lies. */
+  moduleUrl?: string;
   idleMs?: number;
 }
 
@@ -17,9 +17,6 @@ export class ThreadUnavailable extends Error {}
 const IDLE_MS = 30_000;
 /** Leaves about the main thread's stack, on which the depth of a proof depends. */
 const STACK_MIB = 1.15;
-/** Node 20 cannot run the sources as they are. */
-const LOAD_SOURCE = `const { workerData: entry } = require("node:worker_threads");
-require("node:module").createRequire(entry)("jiti").createJiti(entry).import(entry);`;
 
 /** A worker thread that is there only while it is needed. It takes one task at a time. */
 export class ValidationThread {
@@ -61,16 +58,10 @@ export class ValidationThread {
 
   async #start({ maxValidationHeapBytes }: Limits): Promise<void> {
     try {
-      const entry = this.#options.entry ?? defaultEntry();
-      const isSource = entry.endsWith(".ts");
-      const worker = new Worker(isSource ? LOAD_SOURCE : entry, {
-        eval: isSource,
-        workerData: entry,
-        // It needs none of the host's secrets, flags or preloaded modules.
-        env: {},
-        execArgv: [],
+      const worker = startThread(this.#options.moduleUrl ?? import.meta.url, "validation-worker", {
         resourceLimits: { maxOldGenerationSizeMb: Math.ceil(maxValidationHeapBytes / 2 ** 20), stackSizeMb: STACK_MIB },
       });
+      if (!worker) throw new Error("No thread can be started here.");
       this.#worker = worker;
       const fail = (error: unknown): void => void (worker === this.#worker && this.end(error));
       const tooBig = `needs more memory than it may have (limit maxValidationHeapBytes, ${maxValidationHeapBytes})`;
@@ -91,11 +82,6 @@ export class ValidationThread {
       this.#awaited = { resolve, reject };
     });
   }
-}
-
-function defaultEntry(): string {
-  const here = fileURLToPath(import.meta.url);
-  return join(dirname(here), `validation-worker${extname(here)}`);
 }
 
 function exceeds(what: string): CountersignError {
