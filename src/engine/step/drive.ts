@@ -78,9 +78,19 @@ export function resume(run: WorkingRun, node: PlannedNode): void {
   send(run, { type: resumeEvent(node), error: visitOf(run.context, node)?.error, resumes: node.id });
 }
 
-export function activeNodes(run: WorkingRun, among = run.program.plan.top): PlannedNode[] {
-  const active = among.filter((node) => visitOf(run.context, node));
-  return active.flatMap((node) => [node, ...activeNodes(run, node.children)]);
+/** Parents first, in the author's order. The cost follows how many are active, and not the size of the graph. */
+export function activeNodes({ context, program }: WorkingRun): PlannedNode[] {
+  const byParent = new Map<PlannedNode | undefined, PlannedNode[]>();
+  for (const key of Object.keys(context.active)) {
+    const node = program.nodesByKey.get(key);
+    if (node && !byParent.get(node.parent)?.push(node)) byParent.set(node.parent, [node]);
+  }
+  const under = (parent: PlannedNode | undefined, siblings: PlannedNode[]): PlannedNode[] => {
+    const found = byParent.get(parent) ?? [];
+    const ordered = found.length > 1 ? siblings.filter((node) => visitOf(context, node)) : found;
+    return ordered.flatMap((node) => [node, ...under(node, node.children)]);
+  };
+  return under(undefined, program.plan.top);
 }
 
 function deliver(run: WorkingRun, report: Report): void {
