@@ -25,6 +25,13 @@ export function measure(value: Json): Measure {
   return total;
 }
 
+/** Joins two lists and notes the measure of the whole, so that a list that grows by steps is not measured anew at each. */
+export function appended(list: Json[], items: Json[]): Json[] {
+  const [head, tail, whole] = [measure(list), measure(items), list.concat(items)];
+  measured.set(whole, { bytes: head.bytes + tail.bytes - 2, depth: Math.max(head.depth, tail.depth) });
+  return whole;
+}
+
 function utf8Length(text: string): number {
   if (!/[\u0080-\uffff]/.test(text)) return text.length;
   let bytes = 0;

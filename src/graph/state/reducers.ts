@@ -1,6 +1,7 @@
 import { isObject, type Json } from "../../../schemas/json.ts";
 import { add } from "../../expressions/numbers.ts";
 import type { FieldInfo } from "../../nodes/kind.ts";
+import { appended } from "./measure.ts";
 
 /**
  * A field's value after a write. Writing null unsets a `replace` field and leaves any other as it is. An update of the
@@ -13,7 +14,7 @@ export function reduce({ reducer, schema }: FieldInfo, current: Json, update: Js
   const items = Array.isArray(update) ? update : [update];
   switch (reducer) {
     case "append":
-      if (schema.type !== "string") return list.concat(items);
+      if (schema.type !== "string") return appended(list, items);
       return typeof update === "string" ? `${current ?? ""}${update}` : update;
     case "merge":
       return isObject(update) && isObject(current) ? { ...current, ...update } : update;
@@ -27,6 +28,8 @@ export function reduce({ reducer, schema }: FieldInfo, current: Json, update: Js
 /** Appends, or replaces the message with the same id. `{ remove: id }` takes one out, and `{ removeAll: true }` all. */
 function withMessages(current: Json[], changes: Json[]): Json[] {
   const idOf = (message: Json): Json => (isObject(message) ? (message.id ?? null) : null);
+  const isNew = (change: Json): boolean => isObject(change) && "role" in change && idOf(change) === null;
+  if (changes.every(isNew)) return appended(current, changes);
   let messages: (Json | undefined)[] = [...current];
   let places = new Map(current.map((message, index) => [idOf(message), index]));
   for (const change of changes) {

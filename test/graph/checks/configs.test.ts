@@ -16,7 +16,7 @@ import {
   placeOf,
   withField,
 } from "../support/mistakes.ts";
-import { AMOUNT, check, check, gate, gate, look, pay, set, sketch, sketch } from "../support/sketch.ts";
+import { AMOUNT, check, gate, look, pay, set, sketch } from "../support/sketch.ts";
 
 describe("shape", () => {
   mistakes("error", {
