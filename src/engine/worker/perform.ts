@@ -8,6 +8,7 @@ import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } fr
 import { storedModel } from "../providers/stored.ts";
 import type { SentCall } from "../runs/batch.ts";
 import type { Asking } from "../step/dispatch.ts";
+import { boundedJson } from "./bounded-json.ts";
 
 export type Result = CallResult<ToolOutput | ModelReply>;
 
@@ -85,13 +86,16 @@ async function callTool(
       retryable: false,
     };
   };
-  let text: string;
+  const maxBytes = limits.maxResultBytes + '{"result":}'.length;
+  let text: string | undefined;
   try {
-    text = JSON.stringify({ ...answer.command, result: answer.command ? answer.value : (answer.value ?? null) });
+    text = boundedJson({ ...answer.command, result: answer.command ? answer.value : (answer.value ?? null) }, maxBytes);
   } catch (error) {
+    if (error instanceof RangeError && /call stack/.test(error.message))
+      return unusable(`is nested deeper than ${limits.maxJsonDepth} levels (limit maxJsonDepth)`);
     return unusable(`cannot be turned into JSON: ${messageOf(error).split("\n")[0]}`);
   }
-  if (Buffer.byteLength(text) - '{"result":}'.length > limits.maxResultBytes) {
+  if (text === undefined || Buffer.byteLength(text) > maxBytes) {
     return unusable(`is larger than ${limits.maxResultBytes} bytes (limit maxResultBytes)`);
   }
   const output = JSON.parse(text) as ToolOutput;
