@@ -70,13 +70,16 @@ async function transpiled(file: string, source: string): Promise<{ default?: unk
   const { createJiti } = await import("jiti");
   // jiti's cache would copy the file, and any secret in it, to a shared temporary folder.
   const jiti = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
-  return (await jiti.evalModule(source, {
+  const module = (await jiti.evalModule(source, {
     filename: file.replace(/\.\w+$/, (extension) => extension.toLowerCase()),
     async: true,
     forceTranspile: true,
   })) as {
     default?: unknown;
+    __esModule?: boolean;
   };
+  // As Node does for CommonJS.
+  return module.__esModule || Object.keys(module).length === 0 ? module : { default: module };
 }
 
 function resolveSource(dir: string, source: GraphSource): GraphSource {

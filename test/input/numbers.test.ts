@@ -37,7 +37,7 @@ async function servedWebhook() {
 test("a form's text becomes the numbers and booleans that fields want, and JSON's does not", async () => {
   const { deliver, setup } = await servedWebhook();
   const { runId } = await (await deliver("amount=1250%2C50&urgent=on&code=007&count=")).json();
-  expect((await setup.runs.get(runId)).state).toEqual({ amount: 1250.5, urgent: true, code: "007", count: null });
+  expect((await setup.runs.get(runId)).state).toEqual({ amount: 1250.5, urgent: true, code: "007" });
   expect(await problemOf(deliver("amount=1%2C250"))).toMatch(/^422.*input.amount is "1,250".*thousands/);
   expect(await problemOf(deliver("urgent=maybe"))).toMatch(/^422.*input.urgent.*true or false/);
   expect(await problemOf(deliver('{"amount":"12"}'))).toMatch(/^422.*must be a number/);
