@@ -70,16 +70,10 @@ async function transpiled(file: string, source: string): Promise<{ default?: unk
   const { createJiti } = await import("jiti");
   // jiti's cache would copy the file, and any secret in it, to a shared temporary folder.
   const jiti = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
-  const module = (await jiti.evalModule(source, {
-    filename: file.replace(/\.\w+$/, (extension) => extension.toLowerCase()),
-    async: true,
-    forceTranspile: true,
-  })) as {
-    default?: unknown;
-    __esModule?: boolean;
-  };
+  const filename = file.replace(/\.\w+$/, (extension) => extension.toLowerCase());
+  const module = (await jiti.evalModule(source, { filename, async: true, forceTranspile: true })) as object;
   // As Node does for CommonJS.
-  return module.__esModule || Object.keys(module).length === 0 ? module : { default: module };
+  return "__esModule" in module || Object.keys(module).length === 0 ? module : { default: module };
 }
 
 function resolveSource(dir: string, source: GraphSource): GraphSource {

@@ -8,7 +8,7 @@ export interface Cursors {
 
 /**
  * For a list whose keys may be any text. Were the key itself the cursor, `null` or a cursor that was cut short would
- * give some page, and a key with a lone surrogate would not survive a URL.
+ * give some page.
  */
 export const ENCODED: Cursors = {
   write: (key) => Buffer.from(JSON.stringify(key)).toString("base64url"),

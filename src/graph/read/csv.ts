@@ -1,3 +1,4 @@
+import { MAX_EXAMPLES } from "../../../schemas/dataset.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 
 export interface Row {
@@ -37,23 +38,35 @@ export async function parseCsv(
   const { offset = 0, delimiter = "," } = top[findHeader(top.map(({ cells }) => cells))] ?? {};
   const skipped = text.slice(0, offset).split("\n").length - 1;
   const rows: Row[] = [];
-  let line = skipped + 1;
+  // The library counts the lines up to a row's end, and the empty ones among them.
+  let full = 0;
+  const lineAfter = (empty: number): number => skipped + full + empty + 1;
   try {
     parse(text.slice(offset), {
       delimiter,
       record_delimiter: "\n",
       relax_column_count: true,
       trim: true,
-      on_record(cells: string[], { lines }: { lines: number }) {
+      skip_empty_lines: true,
+      on_record(cells: string[], { lines, empty_lines: empty }: { lines: number; empty_lines: number }) {
+        const line = lineAfter(empty);
         if (cells.some((cell) => cell.trim() !== "")) rows.push({ line, cells: cells.map((cell) => cell.trim()) });
-        line = skipped + lines + 1;
+        if (rows.length > 1 + MAX_EXAMPLES)
+          throw refusalOnLine(name, line, `a dataset holds at most ${MAX_EXAMPLES} examples. Split the file.`);
+        full = lines - empty;
         return null;
       },
     });
   } catch (error) {
+    if (error instanceof CountersignError) throw error;
     const fix = 'Put the whole cell in quotes, and write each quote in it as "".';
-    const { index = 0 } = error as { index?: number };
-    throw refusalOnLine(name, line, `a quote is not closed, or stands in the middle of a cell. ${fix}`, index + 1);
+    const { index = 0, empty_lines: empty = 0 } = error as { index?: number; empty_lines?: number };
+    throw refusalOnLine(
+      name,
+      lineAfter(empty),
+      `a quote is not closed, or stands in the middle of a cell. ${fix}`,
+      index + 1,
+    );
   }
   return { rows, delimiter };
 }

@@ -52,6 +52,9 @@ test.each([
   [CSV.replace("approve", "aprove"), /line 2: .*"approve"/],
   [Buffer.from(CSV, "latin1"), /line 3.*Save it as UTF-8/],
   ["orderId,amount\n", /has no examples/],
+  [`${CSV}\n \nA,1,,\n\n,,,\nA,x,,`, /line 10, column 2/],
+  [`${CSV}\n\nA,"1,,`, /line 7, column 2: a quote/],
+  [CSV + "A,1,,\n".repeat(500_000), /line 5003: .*at most 5000/],
   [`${LINES}\n\n{"input":`, /line 4, column/],
   [`${LINES}\n{"inputs":{}}`, /line 3: .*"input"/],
 ])("a fault is named with its line (%#)", async (content, message) => {
