@@ -16,7 +16,7 @@ import { compareRuns } from "./compare.ts";
 import { accept, acceptOptions, type Door, paged } from "./door.ts";
 import { forkRun } from "./fork.ts";
 import { keepForTrial } from "./graphs.ts";
-import { addressOf, answerWith, demandControl, findRun } from "./runs.ts";
+import { addressOf, answerWith, demandControl, findRun, submitStart } from "./runs.ts";
 
 /** The methods of `runs` that go back in a run, mend one, or try a graph out. */
 export function repairApi(door: Door): RepairApi {
@@ -78,20 +78,8 @@ export function repairApi(door: Door): RepairApi {
       const waiting = acceptOptions(options);
       const { graph, input = {}, context = {} } = accept(door, tryGraphSchema, given, "trial");
       const { id: graphId, version: graphVersion } = await keepForTrial(door, graph);
-      const runId = door.newId("run", door.clock.now());
-      const requesterManager = (await store.getUser(tenant, actor.user))?.manager ?? undefined;
-      const command = {
-        type: "start",
-        by: actor,
-        graphId,
-        graphVersion,
-        input,
-        context,
-        threadId: null,
-        requesterManager,
-        trial: true,
-      } as const;
-      return answerWith(door, (await executor.submit({ tenant, runId, rootId: runId }, command)).run, waiting);
+      const run = await submitStart(door, { graphId, graphVersion, input, context, threadId: null, trial: true });
+      return answerWith(door, run, waiting);
     },
   };
 }

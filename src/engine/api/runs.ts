@@ -21,6 +21,7 @@ import type { RequestRecord, RunRecord } from "../ports/records.ts";
 import { noSuchGraph } from "../programs.ts";
 import type { Address, Once } from "../runs/executor.ts";
 import { storedEvents, watch, whileRunning } from "../runs/follow.ts";
+import type { Start } from "../step/command.ts";
 import type { RunState } from "../step/document.ts";
 import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from "./door.ts";
 import type { ReplayApi } from "./replay.ts";
@@ -125,7 +126,7 @@ function onceOf({ idempotencyKey }: OnceOptions, scope: unknown[], content: unkn
 
 /** Starts a run as the door's actor. A repeat gets the first run back, whatever has become of the graph since. */
 export async function startRun(door: Door, start: StartRun, once: Once | undefined): Promise<RunState> {
-  const { actor, store, programs, executor } = door;
+  const { actor, store, programs } = door;
   const { tenant } = actor;
   const { graph: graphId, input = {}, context = {}, threadId = null, pauseBefore = [], pauseAfter = [] } = start;
   const breakpoints =
@@ -139,20 +140,20 @@ export async function startRun(door: Door, start: StartRun, once: Once | undefin
     await refuseIfArchived(store, tenant, graphId);
     await programs.checkStartable(tenant, graphId, graphVersion);
   }
+  return submitStart(door, { graphId, graphVersion, input, context, threadId, key: start.key, breakpoints }, once);
+}
+
+/** Makes a run of a version that has been found fit to start, with the door's actor as its requester. */
+export async function submitStart(
+  door: Door,
+  start: Omit<Start, "type" | "by" | "requesterManager">,
+  once?: Once,
+): Promise<RunState> {
+  const { actor, store, executor } = door;
+  const { tenant } = actor;
   const requesterManager = (await store.getUser(tenant, actor.user))?.manager ?? undefined;
   const runId = door.newId("run", door.clock.now());
-  const command = {
-    type: "start",
-    by: actor,
-    graphId,
-    graphVersion,
-    input,
-    context,
-    threadId,
-    key: start.key,
-    breakpoints,
-    requesterManager,
-  } as const;
+  const command: Start = { type: "start", by: actor, ...start, requesterManager };
   return (await executor.submit({ tenant, runId, rootId: runId }, command, once)).run;
 }
 
