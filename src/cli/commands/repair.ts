@@ -1,6 +1,6 @@
-import { CountersignError } from "../../../schemas/errors.ts";
 import type { JsonObject } from "../../../schemas/json.ts";
-import type { ComparedRun, MigratedRuns, MigrateRun } from "../../../schemas/repair.ts";
+import type { ComparedRun, MigrateRun } from "../../../schemas/repair.ts";
+import { migrateRuns } from "../../client/migrate-runs.ts";
 import { connect } from "../connect.ts";
 import { diagnosticLines } from "../format.ts";
 import type { ConnectionOptions, WaitOption } from "../options.ts";
@@ -68,21 +68,11 @@ export async function migrate(runIds: string[], options: MigrateOptions): Promis
   if (from !== undefined && graph === undefined) throw new UsageError("--from goes with --graph.");
   const migration: MigrateRun = { version, nodes: Object.fromEntries((options.map ?? []).map(renaming)), dryRun };
   const counts = { moved: 0, refused: 0 };
-  const report = (result: MigratedRuns["items"][number]): void => {
-    const verdict = result.ok ? `${dryRun ? "would move" : "moved"} from version ${result.from}` : "refused";
-    show(options, result, [`${result.runId}: ${verdict}`, ...diagnosticLines(result.diagnostics)]);
-    counts[result.ok ? "moved" : "refused"]++;
-  };
   await connect(options, { tools: true }, async ({ api }) => {
-    for (const runId of runIds) {
-      const { graphVersion } = await api.runs.get(runId);
-      const diagnostics = await api.runs.migrate(runId, migration).then(() => [], reasonsOf);
-      report({ runId, from: graphVersion, ok: diagnostics.length === 0, diagnostics });
-    }
-    for (let cursor: string | null | undefined; graph !== undefined && cursor !== null; ) {
-      const page: MigratedRuns = await api.runs.migrateMany({ ...migration, graph, from, cursor });
-      page.items.forEach(report);
-      cursor = page.next;
+    for await (const result of migrateRuns(api, graph === undefined ? { ids: runIds } : { graph, from }, migration)) {
+      const verdict = result.ok ? `${dryRun ? "would move" : "moved"} from version ${result.from}` : "refused";
+      show(options, result, [`${result.runId}: ${verdict}`, ...diagnosticLines(result.diagnostics)]);
+      counts[result.ok ? "moved" : "refused"]++;
     }
   });
   if (!options.json) note(`${counts.moved} ${dryRun ? "would move" : "moved"}, ${counts.refused} refused.`);
@@ -93,10 +83,4 @@ function renaming(text: string): string[] {
   const ids = text.split("=");
   if (ids.length !== 2 || ids.includes("")) throw new UsageError(`--map takes OLD=NEW, not "${text}".`);
   return ids;
-}
-
-/** What is wrong with one run. Anything else, such as a missing role, would refuse them all. */
-function reasonsOf(error: unknown): MigratedRuns["items"][number]["diagnostics"] {
-  if (!(error instanceof CountersignError && ["invalid_migration", "wrong_status"].includes(error.code))) throw error;
-  return error.diagnostics ?? [{ severity: "error", code: error.code, message: error.message }];
 }

@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from "react";
-import { CountersignError } from "../../../schemas/errors.ts";
 import type { Graph } from "../../../schemas/graph.ts";
-import type { MigratedRuns, MigrateRun } from "../../../schemas/repair.ts";
+import type { MigrateRun } from "../../../schemas/repair.ts";
 import type { Run } from "../../../schemas/run.ts";
+import { type Migrated, migrateRuns } from "../../client/migrate-runs.ts";
 import { api } from "../state/api.ts";
 import { hrefOf } from "../state/route.ts";
 import { announce } from "../state/toasts.ts";
@@ -14,7 +14,6 @@ import { Loaded } from "../ui/states.tsx";
 import { Text } from "../ui/value.tsx";
 import { plural, shortId } from "../ui/wording.ts";
 
-type Results = MigratedRuns["items"];
 const REFUSALS_SHOWN = 10;
 
 /** Every choice is tried as a dry run first, so the button says what it will do. */
@@ -97,7 +96,7 @@ export function MigrateDialog({ run, graph, onClose }: { run: Run; graph: Graph;
   );
 }
 
-function Verdict({ results }: { results: Results }): ReactNode {
+function Verdict({ results }: { results: Migrated[] }): ReactNode {
   const refused = results.filter(({ ok }) => !ok);
   const title = `${plural(results.length - refused.length, "run")} can move, and ${refused.length} cannot.`;
   return (
@@ -113,26 +112,9 @@ function Verdict({ results }: { results: Results }): ReactNode {
   );
 }
 
-async function migrate(
-  { id, graphId, graphVersion: from }: Run,
-  isForAll: boolean,
-  migration: MigrateRun,
-): Promise<Results> {
-  if (!isForAll) {
-    const diagnostics = await api.runs.migrate(id, migration).then(
-      () => [],
-      (error: unknown) => {
-        if (error instanceof CountersignError && error.diagnostics) return error.diagnostics;
-        throw error;
-      },
-    );
-    return [{ runId: id, from, ok: diagnostics.length === 0, diagnostics }];
-  }
-  const results: Results = [];
-  for (let cursor: string | null | undefined; cursor !== null; ) {
-    const page: MigratedRuns = await api.runs.migrateMany({ ...migration, graph: graphId, from, cursor });
-    results.push(...page.items);
-    cursor = page.next;
-  }
+async function migrate(run: Run, isForAll: boolean, migration: MigrateRun): Promise<Migrated[]> {
+  const which = isForAll ? { graph: run.graphId, from: run.graphVersion } : { ids: [run.id] };
+  const results: Migrated[] = [];
+  for await (const result of migrateRuns(api, which, migration)) results.push(result);
   return results;
 }
