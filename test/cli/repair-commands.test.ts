@@ -41,5 +41,6 @@ test("migrate says why a run is refused, changes nothing on a dry run, and then 
   expect(await versions()).toEqual([1, 1]);
   expect(await migrate(...all)).toMatchObject({ code: 0, stderr: "2 moved, 0 refused.\n" });
   expect(await versions()).toEqual([2, 2]);
+  expect(await migrate(runs[0].id, runs[1].id)).toMatchObject({ code: 1, stderr: "0 moved, 2 refused.\n" });
   expect((await migrate()).code).toBe(2);
 });

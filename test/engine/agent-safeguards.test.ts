@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { command } from "../../src/index.ts";
 import { agentGraph, CHAT_FIELDS, calls, QUESTION, startAgent } from "../support/agent.ts";
 import { hangingCall, refusal } from "../support/engine.ts";
-import { field, lanes, stepLane } from "../support/graphs.ts";
+import { chain, field, lanes, node, stepLane } from "../support/graphs.ts";
 
 const LOOKUP = ["lookup", { orderId: "A1" }];
 const refund = (amount) => ["refund", { orderId: "A1", amount }];
@@ -24,6 +24,26 @@ describe("a call is not made twice", () => {
     hanging.answer({});
     await app.admin.runs.retry(run.id);
     expect((await app.settled(await start())).state.answer).toBe("ok");
+  });
+
+  it.each(["line", "outer"])("because %s, a graph that the model has called, fails after paying", async (offered) => {
+    let isDown = true;
+    const lookup = { run: async () => (isDown ? Promise.reject(new Error("Down")) : {}) };
+    const { app, server, refunds, told } = await startAgent({ lookup });
+    const look = (id) => node(id, "tool", { tool: "lookup", args: { orderId: "A1" } });
+    const pay = node("pay", "tool", { tool: "refund", args: { orderId: "A1", amount: 5 } });
+    const graphs = [
+      chain("early", [], look("check"), pay),
+      chain("line", [], pay, look("file")),
+      chain("paying", [], pay),
+      chain("outer", [], node("inner", "subgraph", { graph: "paying" }), look("file")),
+    ];
+    for (const graph of graphs) await app.admin.graphs.publish(graph);
+    server.reply(calls(["early"]), calls([offered]), "ok");
+    const run = await app.run(agentGraph({ tools: [{ graph: "early" }, { graph: offered }] }), QUESTION);
+    expect([run.status, refunds.length, told()]).toEqual(["failed", 1, [["call_1", expect.stringContaining("Down")]]]);
+    isDown = false;
+    expect([(await app.admin.runs.retry(run.id, {}, { wait: 30 })).state.answer, refunds.length]).toEqual(["ok", 1]);
   });
 
   it("because its direct result does not fit saveAs", async () => {

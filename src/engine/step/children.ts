@@ -13,13 +13,8 @@ import type { WorkingRun } from "./working-run.ts";
 const RESULTS_PER_BLOCK = 128;
 
 export function queueChildren(run: WorkingRun, node: PlannedNode, task: ChildrenTask, answers?: string): void {
-  const { maxMapItems, maxNesting } = run.around.limits;
-  if (task.items.length > maxMapItems) {
-    throw new NodeError(
-      "limit_exceeded",
-      `The list has ${task.items.length} items, and may have ${maxMapItems} (limit maxMapItems).`,
-    );
-  }
+  const { maxNesting } = run.around.limits;
+  checkItemCount(run, task.items);
   if (task.items.length > 0 && run.record.lineage.length > maxNesting) {
     throw new NodeError("limit_exceeded", `A child would be more than ${maxNesting} levels down (limit maxNesting).`);
   }
@@ -34,6 +29,15 @@ export function queueChildren(run: WorkingRun, node: PlannedNode, task: Children
     answers,
   };
   finishIfDone(run, run.add(children), children);
+}
+
+export function checkItemCount(run: WorkingRun, { length }: unknown[]): void {
+  const { maxMapItems } = run.around.limits;
+  if (length > maxMapItems)
+    throw new NodeError(
+      "limit_exceeded",
+      `The list has ${length} items, and may have ${maxMapItems} (limit maxMapItems).`,
+    );
 }
 
 /** A node with a child that is due, if this step may start one more. */
@@ -97,12 +101,14 @@ export function receiveReport(run: WorkingRun, report: ChildReport): void {
   const { childId, status, error, result } = report;
   mirrorUnknownCalls(run, report);
   noteEditors(run, report.editors ?? []);
+  if (report.hasActed) run.noteActed();
   // The run may have stopped waiting for this child.
   const [token, children] = run.all("children").find(([, { live }]) => Object.hasOwn(live, childId)) ?? [];
   const child = children?.live[childId];
   if (!token || !children || !child) return;
   run.put(token, {
     ...children,
+    ...(report.hasActed && children.answers !== undefined && { hasActed: true }),
     live: { ...children.live, [childId]: { index: child.index, status, atRisk: report.atRisk } },
   });
   if (result) settleChild(run, token, childId, { ok: true, ...result });

@@ -90,6 +90,7 @@ export interface ChildReport {
   error: RunError | null;
   unknownCalls: UnknownCall[];
   atRisk: boolean;
+  hasActed?: true;
   /** Who has edited it. What they wrote can reach the parent. */
   editors?: string[];
 }

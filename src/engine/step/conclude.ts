@@ -36,6 +36,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
     version: run.record.graphVersion,
     snapshot: snapshotOf(run),
     repair,
+    ...(run.hasActed && { hasActed: run.hasActed }),
     activities,
     failure,
     cancelled,
@@ -68,6 +69,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
   const isNews =
     status !== run.record.status ||
     repair !== before.repair ||
+    run.hasActed !== before.hasActed ||
     failure !== before.failure ||
     unknownCalls !== before.unknownCalls ||
     atRisk !== isAtRisk(before);
@@ -81,6 +83,7 @@ export function conclude(run: WorkingRun, before: Before): Stepped {
       error: failure,
       unknownCalls,
       atRisk,
+      hasActed: run.hasActed,
       editors: repair?.by,
     };
     messages.push({ runId: parentId, command: report });

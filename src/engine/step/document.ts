@@ -21,6 +21,8 @@ export interface RunDocument {
   version: number;
   snapshot: StoredSnapshot;
   repair?: Repair;
+  /** In a child: a sensitive call of its own or of a descendant has taken effect. */
+  hasActed?: true;
   /** What the caller gave as the run's `context`. */
   context: JsonObject;
   /** What the run is waiting for, by token. */
@@ -111,6 +113,8 @@ export interface Call extends Answering {
   /** In a repaired run: people have been asked about it, or must be before it is sent. */
   asked?: boolean;
   asks?: boolean;
+  /** When the requests that a repair has withdrawn were to expire, by gate. Those that replace them keep the time. */
+  deadlines?: Record<string, number>;
   /** It was cut off by a failure elsewhere, and nobody has been told that it may have taken effect. */
   unreported?: boolean;
 }
@@ -147,6 +151,8 @@ export interface Children extends Answering {
   live: Record<string, Child>;
   /** A child has failed. The node fails with this once no other child is in the middle of a sensitive call. */
   fault?: Fault;
+  /** The child that a model has called has made a sensitive call. */
+  hasActed?: true;
   /** Each with its item's index, in blocks. */
   results: [number, ChildResult][][];
 }

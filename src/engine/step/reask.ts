@@ -1,3 +1,4 @@
+import { own } from "../../../schemas/json.ts";
 import { visitOf } from "../../graph/compile/context.ts";
 import type { ApprovalTask, Gate, Grant, ToolTask } from "../../nodes/activity.ts";
 import type { InvokedWork } from "../../nodes/kind.ts";
@@ -5,7 +6,7 @@ import { attempt } from "../../nodes/node-error.ts";
 import { finalOf } from "./dispatch.ts";
 import type { Call, OpenRequest } from "./document.ts";
 import { rulesBeyond, rulesFor } from "./floor.ts";
-import { closeRequest, openRequest, PLAIN_GATE, subjectOf } from "./requests.ts";
+import { closeRequest, deadlineOf, openRequest, PLAIN_GATE, subjectOf } from "./requests.ts";
 import type { Declined } from "./turns/answers.ts";
 import type { WorkingRun } from "./working-run.ts";
 
@@ -46,7 +47,7 @@ export function askAgain(run: WorkingRun, token: string, call: Call, task: ToolT
     const description =
       "An operator has retried, changed or forked this run, and no earlier approval is good for this call.";
     const subject = subjectOf({ title: `Call ${tool.name}`, description, calls, editable: {} });
-    const deadline = original?.expiresInMs === undefined ? undefined : run.around.now + original.expiresInMs;
+    const deadline = deadlineOf(run, original, own(call.deadlines ?? {}, nodeId));
     openRequest(run, { nodeId: call.nodeId, gate, forCall: token }, nodeId, subject, deadline);
   }
   return asks.length > 0;
@@ -78,7 +79,8 @@ export function answerCallRequest(run: WorkingRun, token: string, open: OpenRequ
     const { edits } = open;
     const task = call.task as ToolTask;
     const edited = Object.keys(edits).length > 0 && { edits, task: { ...task, args: { ...task.args, ...edits } } };
-    run.put(callToken, { ...call, ...edited, phase, dueAt: run.around.now, grants: [...call.grants, ...grants] });
+    const granted = { grants: [...call.grants, ...grants], deadlines: undefined };
+    run.put(callToken, { ...call, ...edited, ...granted, phase, dueAt: run.around.now });
     return;
   }
   for (const [otherToken, other] of others) {

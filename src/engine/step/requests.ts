@@ -60,6 +60,19 @@ export function openGateRequest(run: WorkingRun, node: PlannedNode, gate: Gate):
   openRequest(run, { nodeId: node.id, gate }, node.id, gateSubject(run, node, gate, run.state), deadline);
 }
 
+/** For a request that has no timer of a node. One that takes another's place keeps that one's time. */
+export function deadlineOf(
+  run: WorkingRun,
+  gate: Pick<Gate, "expiresInMs"> | undefined,
+  kept?: number,
+): number | undefined {
+  return gate?.expiresInMs === undefined ? undefined : (kept ?? run.around.now + gate.expiresInMs);
+}
+
+export function expiryOf(open: OpenRequest | undefined): number | undefined {
+  return open?.request.expiresAt ? Date.parse(open.request.expiresAt) : undefined;
+}
+
 /** `gateId` is the node that the request says it is from. */
 export function openRequest(
   run: WorkingRun,

@@ -47,6 +47,7 @@ export function receiveResult(
   let output: ToolOutput | ModelOutput;
   if (task.kind === "tool") {
     output = result.value as ToolOutput;
+    if (call.sensitive) run.noteActed();
     run.trace.push({ event: "tool_completed", nodeId, tool: task.tool, toolCallId: call.answers, ...output });
   } else {
     const reply = result.value as ModelReply;

@@ -75,6 +75,7 @@ function resolve(
   // The run may have been cancelled, or have left the node, since.
   const [token, call] = run.all("call").find(([token]) => unknownCallId(run, token) === callId) ?? [];
   if (!token || !call || result === undefined) return;
+  if (call.sensitive) run.noteActed();
   const fault = faultOfOutput(run, call, { result });
   if (fault) throw new CountersignError("invalid_request", `The run cannot take this result: ${fault.message}`);
   run.reports.push({ token, output: { result } });
@@ -133,6 +134,7 @@ function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...faile
     grants: [],
     asked: true,
     asks: undefined,
+    deadlines: undefined,
   };
   const { task } = call;
   run.put(token, call);

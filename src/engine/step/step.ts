@@ -36,7 +36,7 @@ export function step(
   if (command.type === "decide") pendingRequest(run, command.requestId);
   if (yieldsToDeadlines(command) && !isStopped(run)) fireTimers(run);
   apply(run, command);
-  const parts = ["activities", "failure", "unknownCalls", "repair"] as const;
+  const parts = ["activities", "failure", "unknownCalls", "repair", "hasActed"] as const;
   const changed =
     run.trace.length > 0 || run.snapshot !== snapshot || parts.some((part) => run[part] !== document[part]);
   // A call or a child that is due is started by whichever step comes next, which may be this one.

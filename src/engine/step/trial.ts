@@ -58,6 +58,7 @@ export function supplyResult(
   const output: ToolOutput = { result: edits.result ?? null };
   const fault = faultOfOutput(run, call, output);
   if (fault) throw new CountersignError("invalid_edit", `The run cannot take this result: ${fault.message}`);
+  run.noteActed();
   run.trace.push({ event: "tool_completed", nodeId, tool, toolCallId, ...output, supplied: true });
   run.reports.push({ token, output });
 }

@@ -58,6 +58,7 @@ export class WorkingRun {
   signals: RunDocument["signals"];
   approvers: RunDocument["approvers"];
   repair: RunDocument["repair"];
+  hasActed: RunDocument["hasActed"];
   lastToken: number;
 
   readonly trace: Trace[] = [];
@@ -84,6 +85,7 @@ export class WorkingRun {
     this.signals = document.signals;
     this.approvers = document.approvers;
     this.repair = document.repair;
+    this.hasActed = document.hasActed;
     this.callerContext = document.context;
     this.lastToken = document.lastToken;
   }
@@ -150,6 +152,11 @@ export class WorkingRun {
       stateAfter(this.program.plan, this.state, finish(output as never, this.state, progress)),
     );
     return applied.ok ? undefined : applied.fault;
+  }
+
+  /** A sensitive call has taken effect. Only a parent has any use for that. */
+  noteActed(): void {
+    if (this.record.parentId) this.hasActed = true;
   }
 
   /** Fails the run, past any `error` edge. The first cause stands, unless money may have moved. */

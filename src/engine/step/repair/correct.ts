@@ -10,10 +10,10 @@ import { saveRequest } from "../requests.ts";
 import { askAboutCall, editedCall } from "../turns/call-requests.ts";
 import { personsOf } from "../votes.ts";
 import type { WorkingRun } from "../working-run.ts";
-import { askAfresh, newArguments, proposeAfresh, stillAsked, withdrawAbout } from "./outdate.ts";
+import { redoChildren } from "./children.ts";
+import { askAfresh, CHANGED, newArguments, proposeAfresh, recall, stillAsked, withdrawAbout } from "./outdate.ts";
+import { oweSkippedGates } from "./skipped-gates.ts";
 import { addRequester, overwriteState, setContext } from "./state.ts";
-
-const CHANGED = "an operator has changed its values";
 
 /** An operator changes the state of a run that is standing still. Nothing that was approved for the old values carries over. */
 export function correct(run: WorkingRun, by: Actor, { state, comment }: CorrectRun): void {
@@ -33,6 +33,8 @@ export function correct(run: WorkingRun, by: Actor, { state, comment }: CorrectR
   run.trace.push({ event: "state_corrected", changes, comment, user: by.user, credential: by.credential });
   addRequester(run, by.user);
   outdateGrants(run, (grant) => argumentReads(run.node(grant.nodeId)).some((field) => fields.includes(field)));
+  oweSkippedGates(run, fields);
+  redoChildren(run, before);
   redoCalls(run);
   for (const [token, open] of run.all("request")) {
     if (open.forCall) reviewApprovers(run, open, open.forCall);
@@ -51,7 +53,7 @@ function reviewApprovers(run: WorkingRun, open: OpenRequest, callToken: string):
   if (canonicalJson([stages, escalations]) === canonicalJson([open.gate.stages, open.gate.escalations])) return;
   withdrawAbout(run, callToken, CHANGED);
   run.put(callToken, { ...call, phase: "queued" });
-  askAboutCall(run, callToken);
+  askAboutCall(run, callToken, open);
 }
 
 /** Whoever has edited one run of a family is a requester of every other that can still go on. */
@@ -93,11 +95,11 @@ function redoCalls(run: WorkingRun): void {
       proposeAfresh(run, token, call, CHANGED);
       continue;
     }
-    withdrawAbout(run, token, CHANGED);
     const task = { ...(call.task as ToolTask), args };
     // Other arguments make it another call, which the other side must not take for a repeat.
     const fresh = {
       ...call,
+      ...recall(run, token, CHANGED),
       task,
       idempotencyKey: run.around.newId("call"),
       sends: 0,

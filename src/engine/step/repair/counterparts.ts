@@ -29,7 +29,7 @@ export function placeProblems(run: WorkingRun, plan: Plan, renamed: Record<strin
     const next = counterpart(node.id);
     const twin = next && active.find((other) => other !== node && counterpart(other.id) === next);
     const problem = !next
-      ? "The new version has no such node. Say in nodes which one takes its place."
+      ? "The new version has no such node. Map it to the one that takes its place."
       : twin
         ? `Both it and "${twin.id}" would become "${next.id}". Map them to different nodes.`
         : differenceOf(run, node, next, counterpart);

@@ -4,6 +4,8 @@ import type { Actor } from "../../actor.ts";
 import type { Activity, RunDocument } from "../document.ts";
 import { takeUp } from "../retry.ts";
 import type { WorkingRun } from "../working-run.ts";
+import { redoChildren } from "./children.ts";
+import { oweSkippedGates } from "./skipped-gates.ts";
 import { overwriteState, setContext } from "./state.ts";
 
 /** The document that a fork begins with: the original's at that step, less all that people had decided or calls had done. */
@@ -33,7 +35,12 @@ export function beginFork(run: WorkingRun, by: Actor, original: RunDocument, cha
   if (original.cancelled)
     throw new CountersignError("invalid_request", "That step cancelled the run. Fork from an earlier one.");
   setContext(run, { run: { ...run.context.run, id: run.record.id } });
-  overwriteState(run, changes);
+  const before = run.state;
+  const fields = overwriteState(run, changes);
+  if (fields.length > 0) {
+    oweSkippedGates(run, fields);
+    redoChildren(run, before);
+  }
   takeUp(run, by);
 }
 

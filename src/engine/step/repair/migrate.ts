@@ -41,7 +41,7 @@ export function migrate(
     );
   }
   if (version === graphVersion)
-    throw new CountersignError("invalid_request", `This run is already on version ${version}.`);
+    throw new CountersignError("wrong_status", `This run is already on version ${version}.`);
   const { plan } = program;
   const { state, problems } = plan.state.adopt(old.state);
   const asked = old.all("call").filter(([, { answers }]) => answers === undefined);

@@ -3,10 +3,12 @@ import type { ApprovalTask, Gate, ToolTask } from "../../../nodes/activity.ts";
 import type { InvokedWork } from "../../../nodes/kind.ts";
 import { attempt } from "../../../nodes/node-error.ts";
 import { stopActivity } from "../activities.ts";
-import type { Call, OpenRequest } from "../document.ts";
-import { closeRequest, gateSubject, openGateRequest } from "../requests.ts";
+import type { Activity, Call, OpenRequest } from "../document.ts";
+import { closeRequest, expiryOf, gateSubject, openGateRequest } from "../requests.ts";
 import { beginCall, proposalOf } from "../turns/turn.ts";
 import type { WorkingRun } from "../working-run.ts";
+
+export const CHANGED = "an operator has changed its values";
 
 /** A gate's policy as its node would give it now, if the open request is still about the same values under it. */
 export function stillAsked(run: WorkingRun, open: OpenRequest, samePolicy: (gate: Gate) => boolean): Gate | undefined {
@@ -45,19 +47,24 @@ export function newArguments(run: WorkingRun, call: Call): JsonObject | undefine
   return isSame ? undefined : rendered.value;
 }
 
-/** Withdraws whatever is being asked about a call. */
-export function withdrawAbout(run: WorkingRun, callToken: string, reason: string): void {
-  for (const [token, { forCall }] of run.all("request")) if (forCall === callToken) stopActivity(run, token, reason);
+/** Withdraws whatever is being asked about a call, and returns it. */
+export function withdrawAbout(run: WorkingRun, callToken: string, reason: string): OpenRequest[] {
+  const about = run.all("request").filter(([, { forCall }]) => forCall === callToken);
+  for (const [token] of about) stopActivity(run, token, reason);
+  return about.map(([, open]) => open);
 }
 
-/** Begins a model's call again, from what the model proposed. */
-export function proposeAfresh(
-  run: WorkingRun,
-  token: string,
-  { nodeId, answers = "" }: Pick<Call, "nodeId" | "answers">,
-  reason: string,
-): void {
-  withdrawAbout(run, token, reason);
+/** The same for a tool node's call, which keeps their deadlines until it asks again. */
+export function recall(run: WorkingRun, token: string, reason: string): Pick<Call, "deadlines"> {
+  const due = withdrawAbout(run, token, reason).flatMap((open) =>
+    open.request.expiresAt ? [[open.request.nodeId, expiryOf(open)]] : [],
+  );
+  return due.length > 0 ? { deadlines: Object.fromEntries(due) } : {};
+}
+
+/** Begins a model's call or question again, from what the model proposed. */
+export function proposeAfresh(run: WorkingRun, token: string, activity: Activity, reason: string): void {
+  const [replaced = activity.kind === "request" ? activity : undefined] = withdrawAbout(run, token, reason);
   stopActivity(run, token, reason);
-  beginCall(run, nodeId, answers);
+  beginCall(run, activity.nodeId, activity.answers ?? "", replaced);
 }

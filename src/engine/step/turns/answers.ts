@@ -96,7 +96,8 @@ function declinedText({ declined, comment }: Declined, isQuestion: boolean): str
 function errorText(run: WorkingRun, activity: Answering, { code, message }: Fault): string | undefined {
   const node = run.node(activity.nodeId);
   const onError = node.toolbox?.runs?.onError ?? "report";
-  if (onError === "fail") return undefined;
+  // A model that is told of an error tries again, and a new child would repeat what this one has done.
+  if (onError === "fail" || (activity.kind === "children" && activity.hasActed)) return undefined;
   const edited =
     activity.kind === "call" && activity.edits
       ? ` (An approver had changed these arguments: ${toText(activity.edits)})`

@@ -7,20 +7,25 @@ import { attempt } from "../../../nodes/node-error.ts";
 import { finalOf } from "../dispatch.ts";
 import type { Call, OpenRequest } from "../document.ts";
 import { rulesBeyond, rulesFor } from "../floor.ts";
-import { openRequest, PLAIN_GATE, type Subject, subjectOf } from "../requests.ts";
+import { deadlineOf, expiryOf, openRequest, PLAIN_GATE, type Subject, subjectOf } from "../requests.ts";
 import type { WorkingRun } from "../working-run.ts";
 import { proposalOf } from "./turn.ts";
 
 /**
  * Opens a request of its own for a model's call, if the tool's floor or the node asks for one. Throws a `NodeError` if the
  * arguments do not fit, so that nobody is asked about a call that could not run.
+ *
+ * `replaced` is a request about the same proposal that a repair has withdrawn. Its people are asked if nobody else need be,
+ * so that no operator can let a call go that was waiting for them.
  */
-export function askAboutCall(run: WorkingRun, token: string): void {
+export function askAboutCall(run: WorkingRun, token: string, replaced?: OpenRequest): void {
   const call = run.activity(token) as Call;
-  const { gate, subject } = requestAbout(run, call, {});
-  if (gate.stages.every(({ skipped }) => skipped)) return;
+  const { gate: now, subject } = requestAbout(run, call, {});
+  const earlier = replaced && !replaced.gate.isQuestion ? { ...replaced.gate, editable: now.editable } : undefined;
+  const gate = now.stages.every(({ skipped }) => skipped) ? earlier : now;
+  if (!gate) return;
   run.put(token, { ...call, phase: "asking" });
-  const deadline = gate.expiresInMs === undefined ? undefined : run.around.now + gate.expiresInMs;
+  const deadline = deadlineOf(run, gate, expiryOf(replaced));
   openRequest(run, { nodeId: call.nodeId, gate, forCall: token }, call.nodeId, subject, deadline);
 }
 

@@ -6,7 +6,7 @@ import type { Gate, ToolOutput } from "../../../nodes/activity.ts";
 import type { Offer } from "../../../nodes/chat/offers.ts";
 import { NodeError } from "../../../nodes/node-error.ts";
 import type { OpenRequest } from "../document.ts";
-import { openRequest, PLAIN_GATE, subjectOf } from "../requests.ts";
+import { deadlineOf, expiryOf, openRequest, PLAIN_GATE, subjectOf } from "../requests.ts";
 import type { WorkingRun } from "../working-run.ts";
 import { type Declined, faultOfOutput } from "./answers.ts";
 
@@ -19,6 +19,7 @@ export function askQuestion(
   offer: Offer & { kind: "question" },
   callId: string,
   args: JsonObject,
+  replaced?: OpenRequest,
 ): void {
   const { question, fields = offer.fields } = args;
   if (typeof question !== "string" || question.trim() === "")
@@ -51,7 +52,7 @@ export function askQuestion(
     },
     (field) => run.program.plan.state.field(field)?.schema,
   );
-  const deadline = gate.expiresInMs === undefined ? undefined : run.around.now + gate.expiresInMs;
+  const deadline = deadlineOf(run, gate, expiryOf(replaced));
   openRequest(run, { nodeId: node.id, gate, answers: callId }, node.id, subject, deadline);
 }
 

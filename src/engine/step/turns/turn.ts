@@ -7,7 +7,7 @@ import type { Offer } from "../../../nodes/chat/offers.ts";
 import { attempt, NodeError } from "../../../nodes/node-error.ts";
 import { queueCall } from "../calls.ts";
 import { queueChildren } from "../children.ts";
-import type { Turn } from "../document.ts";
+import type { OpenRequest, Turn } from "../document.ts";
 import type { WorkingRun } from "../working-run.ts";
 import { askAboutCall } from "./call-requests.ts";
 import { askQuestion } from "./questions.ts";
@@ -44,7 +44,8 @@ export function beginDueCalls(run: WorkingRun, nodeId: string): void {
   for (const { id } of turn.calls.slice(turn.begun, begun)) beginCall(run, nodeId, id);
 }
 
-export function beginCall(run: WorkingRun, nodeId: string, callId: string): void {
+/** `replaced` is the request that the call was waiting for, if a repair begins it again. */
+export function beginCall(run: WorkingRun, nodeId: string, callId: string, replaced?: OpenRequest): void {
   const placeholder = (): string => run.add({ kind: "stalled", nodeId, answers: callId });
   if (run.failure) {
     placeholder();
@@ -60,7 +61,7 @@ export function beginCall(run: WorkingRun, nodeId: string, callId: string): void
         `The arguments must be one JSON object, but are: ${call.args.slice(0, 200)}`,
       );
     }
-    if (offer.kind === "question") return askQuestion(run, node, offer, callId, call.args);
+    if (offer.kind === "question") return askQuestion(run, node, offer, callId, call.args, replaced);
     if (offer.kind === "handover") {
       const output = { result: `Handed over to ${offer.target}.`, goto: offer.target };
       return run.reports.push({ token: placeholder(), output });
@@ -76,7 +77,7 @@ export function beginCall(run: WorkingRun, nodeId: string, callId: string): void
       );
     }
     const token = queueCall(run, node, { kind: "tool", tool: offer.tool, args, policy: offer.policy }, [], callId);
-    return askAboutCall(run, token);
+    return askAboutCall(run, token, replaced);
   });
   if (begun.ok) return;
   const fault = begun.fault;
