@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { jsonObject } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 export const runBacktestSchema = z.strictObject({
   /** A whole graph. The runs are those of the published graph with its id. */
@@ -8,6 +8,7 @@ export const runBacktestSchema = z.strictObject({
   /** Whose runs to replay. Left out, the current version's. */
   version: z.number().int().positive().optional(),
   ...pageQuerySchema.shape,
+  cursor: idCursorSchema("run"),
 });
 export type RunBacktest = z.infer<typeof runBacktestSchema>;
 

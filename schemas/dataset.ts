@@ -2,7 +2,7 @@ import { z } from "zod";
 import { evaluatorsSchema } from "./evaluator.ts";
 import { graphIdSchema, nameSchema } from "./graph.ts";
 import { jsonObject, jsonValue } from "./json.ts";
-import { pageQuerySchema } from "./page.ts";
+import { idCursorSchema, pageQuerySchema } from "./page.ts";
 
 export const MAX_EXAMPLES = 5000;
 
@@ -101,6 +101,7 @@ export const addRunsSchema = z.strictObject({
   /** Whether what a run did becomes the reference. By default it does for named runs, and not for a filter's. */
   references: z.boolean().optional(),
   ...pageQuerySchema.shape,
+  cursor: idCursorSchema("run"),
 });
 export type AddRuns = z.infer<typeof addRunsSchema>;
 

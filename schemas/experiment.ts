@@ -24,9 +24,10 @@ export type StartExperiment = z.infer<typeof startExperimentSchema>;
 const spreadSchema = z.object({ min: z.number(), mean: z.number(), max: z.number() });
 export type Spread = z.infer<typeof spreadSchema>;
 const tokensSchema = z.object({ input: z.number(), output: z.number() });
+const edgeSchema = z.object({ id: z.string(), source: z.string(), on: z.string(), target: z.string() });
 
 export const summarySchema = z.object({
-  /** `spread` is null if every attempt to score was an error. */
+  /** `spread` is null if no case has the score: every attempt was an error, or the evaluator applied to no example. */
   scores: z.array(
     z.object({ key: z.string(), count: z.number().int(), errors: z.number().int(), spread: spreadSchema.nullable() }),
   ),
@@ -34,9 +35,14 @@ export const summarySchema = z.object({
   errors: z.number().int(),
   tokens: tokensSchema,
   durationMs: spreadSchema.nullable(),
-  unreached: z.object({ nodes: z.array(z.string()), edges: z.array(z.string()) }),
+  unreached: z.object({ nodes: z.array(z.string()), edges: z.array(edgeSchema) }),
 });
 export type Summary = z.infer<typeof summarySchema>;
+
+/** An edge as people know it. Its id alone may say nothing. */
+export function edgeName({ source, on, target }: z.infer<typeof edgeSchema>): string {
+  return `${source} -> ${target}${on === "done" ? "" : ` (${on})`}`;
+}
 
 export const experimentSchema = z.object({
   id: z.string(),

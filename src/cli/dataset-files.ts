@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { basename } from "node:path";
 import type { Api } from "../../schemas/api.ts";
-import type { Dataset } from "../../schemas/dataset.ts";
+import type { Dataset, SaveDataset } from "../../schemas/dataset.ts";
 import { type Graph, graphIdSchema, graphSchema } from "../../schemas/graph.ts";
 import type { JsonObject } from "../../schemas/json.ts";
 import type { Page, PageQuery } from "../../schemas/page.ts";
@@ -29,14 +29,18 @@ export async function graphOf(api: Api, argument: string | undefined, version?: 
   return isFile(argument) ? readDraft(argument) : (await api.graphs.get(argument, version)).graph;
 }
 
-export async function saveFile(
+export async function readDataset(file: string, graph: Graph | undefined): Promise<SaveDataset> {
+  const dataset = await parseDataset(await readBytes(file), { name: nameOf(file), graph });
+  return { ...dataset, graph: dataset.graph ?? graph?.id };
+}
+
+export function saveDataset(
   api: Api,
   file: string,
-  graph: Graph | undefined,
+  dataset: SaveDataset,
   name = datasetNameOf(file),
 ): Promise<Dataset> {
-  const dataset = await parseDataset(await readBytes(file), { name: nameOf(file), graph });
-  return inFile(file, () => api.datasets.save(name, { ...dataset, graph: dataset.graph ?? graph?.id }));
+  return inFile(file, () => api.datasets.save(name, dataset));
 }
 
 function datasetNameOf(file: string): string {

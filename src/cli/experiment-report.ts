@@ -1,5 +1,11 @@
 import type { Score } from "../../schemas/evaluator.ts";
-import type { CaseResult, Experiment, ExperimentComparison, Shift } from "../../schemas/experiment.ts";
+import {
+  type CaseResult,
+  type Experiment,
+  type ExperimentComparison,
+  edgeName,
+  type Shift,
+} from "../../schemas/experiment.ts";
 import { table } from "./table.ts";
 
 export function figure(score: number | null | undefined): string {
@@ -51,11 +57,13 @@ export function experimentLines(experiment: Experiment, results: CaseResult[]): 
   return [
     ...lines,
     "",
-    ...table([["SCORE", "MIN", "MEAN", "MAX", "SCORED", "ERRORS"], ...spreads]),
+    ...(spreads.length > 0
+      ? table([["SCORE", "MIN", "MEAN", "MAX", "SCORED", "ERRORS"], ...spreads])
+      : ["Nothing was scored."]),
     "",
     `Tokens: ${tokens.input} in, ${tokens.output} out. A case took ${Math.round(durationMs?.mean ?? 0)} ms on average, and at most ${durationMs?.max ?? 0}.`,
     `Nodes that no example reached: ${unreached.nodes.join(", ") || "none"}`,
-    `Edges that no example took: ${unreached.edges.join(", ") || "none"}`,
+    `Edges that no example took: ${unreached.edges.map(edgeName).join(", ") || "none"}`,
   ];
 }
 

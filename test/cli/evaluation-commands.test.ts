@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { refundGraph } from "../support/graphs.ts";
-import { cli, cliJson, scratchFolder } from "../support/process.ts";
+import { cli, cliJson, scratchFolder, startCli } from "../support/process.ts";
 import { GATED, START, serveEngine } from "../support/server.ts";
 
 const CONFIG = `export default {
@@ -56,4 +56,39 @@ test("feedback, datasets, experiments and a backtest work through a server", asy
   expect((await cli(["experiments"], here)).stdout).toMatch(/poor v1 +completed/);
   writeFileSync(join(here.cwd, "draft.json"), JSON.stringify(GATED));
   expect((await cli(["backtest", "draft.json"], here)).stdout).toContain("1 of 1 runs would go the same way.");
+});
+
+test("eval counts its cases as they end, names untaken edges, and fails on an evaluator that scored nothing", async () => {
+  const cwd = scratchFolder();
+  const write = (name, text) => writeFileSync(join(cwd, name), text);
+  // The second case cannot be scored until this test has seen the first one counted.
+  const held = `evaluators: { held: async ({ input }) => {
+    while (input.amount === 6 && !existsSync("go")) await setTimeout(20);
+    return true;
+  } },`;
+  const imports = 'import { existsSync } from "node:fs"; import { setTimeout } from "node:timers/promises";';
+  write("countersign.config.mjs", imports + CONFIG.replace("tools:", `${held} tools:`));
+  write("refund.json", JSON.stringify(refundGraph()));
+  write("cases.csv", "orderId,amount,reference.outcome\nA,5,paid\nB,6,paid\n");
+  expect(await cli(["eval", "cases.csv"], { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("--graph"),
+  });
+
+  const evaluators = JSON.stringify([
+    { type: "function", name: "held" },
+    { type: "exact", key: "end", actual: "outcome", expected: "reference.outcom" },
+  ]);
+  const command = startCli(
+    ["eval", "cases.csv", "--graph", "refund", "--evaluators", evaluators, "--fail-below", "1"],
+    { cwd },
+  );
+  await command.printed("stderr", /1 of 2 cases done\n/);
+  write("go", "");
+  const { code, stdout, stderr } = await command.exited;
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/1 of 2 cases done\n2 of 2 cases done\nfailed: end was scored in no case/),
+  ]);
+  expect(stdout).toMatch(/on cases v1.*review -> declined \(rejected\), review -> declined \(expired\)/s);
 });

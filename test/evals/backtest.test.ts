@@ -38,6 +38,7 @@ test("an unchanged graph shows no difference, and nothing is called or stored", 
   expect([app.paid.length, await app.engine.verifyAudit()]).toEqual(before);
   const first = await app.admin.backtests.run({ graph: refundGraph(), limit: 3 });
   expect([first.runs.length, (await backtest(app, refundGraph(), { cursor: first.next })).length]).toEqual([3, 2]);
+  await expect(backtest(app, refundGraph(), { cursor: "2" })).rejects.toMatchObject({ status: 422 });
   expect(await app.as("d1", "designer").backtests.run({ graph: refundGraph() })).toMatchObject({
     scope: "own",
     runs: [],

@@ -50,3 +50,16 @@ test("runs are added by hand or by a filter, once each, and replay as they went"
   expect((await refusal(designer.datasets.addRuns("peek", { runs: [small.id] }))).code).toBe("forbidden");
   expect((await designer.datasets.addRuns("peek", { graph: "refund" })).added).toEqual([]);
 });
+
+test("a run that was corrected or forked gives no reference, since no script could repeat it", async () => {
+  const app = await startEngine({ tools: { refund: refundTool().tool } });
+  const run = await app.run(refundGraph(), { orderId: "A1", amount: 500 });
+  await app.admin.runs.correct(run.id, { state: { amount: 300 } });
+  await app.decide(run, app.manager);
+  const fork = await app.decide(await app.admin.runs.fork(run.id, { step: 1 }), app.manager);
+  await app.admin.datasets.addRuns("golden", { runs: [run.id, fork.id] });
+  expect((await app.admin.datasets.examples("golden")).items.map(({ reference }) => reference)).toEqual([
+    undefined,
+    undefined,
+  ]);
+});

@@ -12,6 +12,7 @@ import {
   refundTool,
   withErrorEdge,
 } from "../support/graphs.ts";
+import { startModelServer } from "../support/model-server.ts";
 import { refusingChannels } from "../support/notices.ts";
 
 const order = (amount, decision = undefined, reference = {}) => ({
@@ -46,7 +47,10 @@ test("an evaluation calls no sensitive tool, notifies nobody, waits for nothing 
     expect.stringContaining('"review"'),
     expect.stringContaining("input.amount"),
   ]);
-  expect(summary).toMatchObject({ errors: 1, unreached: { nodes: [], edges: ["review->declined"] } });
+  expect(summary).toMatchObject({
+    errors: 1,
+    unreached: { nodes: [], edges: [{ source: "review", on: "rejected", target: "declined" }] },
+  });
   expect(summary.scores[1]).toEqual({ key: "outcome", count: 2, errors: 0, spread: { min: 0, mean: 0.5, max: 1 } });
   await app.engine.settle();
   const lists = [app.admin.runs, app.admin.approvals, app.admin.notifications, app.admin.graphs].map((api) =>
@@ -161,7 +165,10 @@ test("text, expressions and the operator's functions score, and one that fails i
     { evaluators },
   );
   expect(scoresOf(results[0])).toEqual({ contains: 1, terms: 0.75, expression: 1, short: 1, wild: null, broken: null });
-  expect(summary.scores.at(-1)).toEqual({ key: "broken", count: 0, errors: 1, spread: null });
+  expect(summary.scores.slice(-2)).toEqual([
+    { key: "broken", count: 0, errors: 1, spread: null },
+    { key: "absent", count: 0, errors: 0, spread: null },
+  ]);
 
   for (const [evaluator, cause] of [
     [{ type: "function", name: "shrot" }, '"short"'],
@@ -259,4 +266,38 @@ test("a call that never answers times out, and closing or deleting stops an expe
   ]);
   const cut = await begin();
   expect((await (await app.restart()).admin.experiments.get(cut.id)).status).toBe("interrupted");
+});
+
+test("a provider that an admin has added answers, judges, and is not asked in a backtest", async () => {
+  const server = await startModelServer();
+  server.reply("Hello", { comment: "Agrees", score: 0.75 }, "Hello");
+  const app = await startEngine({
+    providers: { hosts: [new URL(server.model.baseUrl).host], encryptionKey: "k".repeat(32) },
+  });
+  await app.admin.providers.save("own", server.model);
+  const graph = chain(
+    "ask",
+    [field("reply", "string")],
+    node("say", "llm", { model: "own", prompt: "Hi", saveAs: "reply" }),
+  );
+  const evaluators = [{ type: "judge", criterion: "correctness", model: "own", actual: "state.reply" }];
+  const { results } = await evaluate(app, graph, [{ input: {}, reference: { output: "Hi" } }], { evaluators });
+  expect([results[0].status, scoresOf(results[0])]).toEqual(["completed", { correctness: 0.75 }]);
+  await app.run(graph);
+  expect([(await app.admin.backtests.run({ graph })).runs, server.requests().length]).toMatchObject([
+    [{ verdict: "same" }],
+    3,
+  ]);
+});
+
+test("a run that stops says what its script lacks", async () => {
+  const app = await startEngine({ tools: { refund: refundTool().tool } });
+  const graph = refundGraph({ gate: { expiresIn: undefined } });
+  graph.edges = graph.edges.filter(({ on }) => on !== "expired");
+  const misspelt = { ...order(500), script: { decisions: { reveiw: "approve" } } };
+  const { results } = await evaluate(app, graph, [misspelt, order(500, "expire")]);
+  expect(results.map(({ stopped }) => stopped)).toEqual([
+    expect.stringContaining("reveiw"),
+    expect.stringContaining("no deadline"),
+  ]);
 });

@@ -1,8 +1,8 @@
 import type { AddedRuns, AddRuns, Dataset, Feedback } from "../../../schemas/dataset.ts";
 import { connect } from "../connect.ts";
-import { everyItem, graphOf, saveFile } from "../dataset-files.ts";
+import { everyItem, graphOf, readDataset, saveDataset } from "../dataset-files.ts";
 import type { ConnectionOptions, PageOptions } from "../options.ts";
-import { show } from "../output.ts";
+import { note, show } from "../output.ts";
 import { UsageError } from "../report-error.ts";
 import { showItem, showPage, table } from "../table.ts";
 
@@ -25,7 +25,7 @@ export async function importFile(
   options: ConnectionOptions & { name?: string; graph?: string },
 ): Promise<void> {
   const saved = await connect(options, { creates: true }, async ({ api }) =>
-    saveFile(api, file, await graphOf(api, options.graph), options.name),
+    saveDataset(api, file, await readDataset(file, await graphOf(api, options.graph)), options.name),
   );
   showItem(options, saved, COLUMNS);
 }
@@ -46,18 +46,20 @@ export async function get(name: string, options: ConnectionOptions & { datasetVe
 
 export async function addRuns(
   name: string,
-  options: ConnectionOptions & Pick<AddRuns, "graph" | "filter" | "limit" | "references"> & { run?: string[] },
+  options: ConnectionOptions &
+    Pick<AddRuns, "graph" | "filter" | "limit" | "cursor" | "references"> & { run?: string[] },
 ): Promise<void> {
-  const { run: runs, graph, filter, references, limit = 1000 } = options;
+  const { run: runs, graph, filter, references, cursor, limit = 1000 } = options;
   if ((runs === undefined) === (graph === undefined)) throw new UsageError("Give either --run or --graph.");
   // The tools tell which calls were sensitive, and so need a script.
   const result: AddedRuns = await connect(options, { tools: true }, ({ api }) =>
-    api.datasets.addRuns(name, { runs, graph, filter, references, limit }),
+    api.datasets.addRuns(name, { runs, graph, filter, references, limit, cursor }),
   );
-  const { added, dataset } = result;
+  const { added, dataset, next } = result;
   show(options, result, [
-    `Added ${added.length}. Version ${dataset.version} of ${name} has ${dataset.count} examples.`,
+    `Added ${added.length}. Version ${dataset.version} of ${name} has ${dataset.count} ${dataset.count === 1 ? "example" : "examples"}.`,
   ]);
+  if (next !== null && !options.json) note(`Older runs were not looked at. To go on, add --cursor ${next}`);
 }
 
 export async function remove(name: string, options: ConnectionOptions): Promise<void> {

@@ -5,7 +5,7 @@ import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 import type { Experiment, StartExperiment } from "../../../schemas/experiment.ts";
 import type { Json, JsonObject } from "../../../schemas/json.ts";
 import { connect } from "../connect.ts";
-import { everyItem, graphOf, isFile, saveFile } from "../dataset-files.ts";
+import { everyItem, graphOf, isFile, readDataset, saveDataset } from "../dataset-files.ts";
 import { comparisonLines, experimentLines } from "../experiment-report.ts";
 import { junitXml } from "../junit.ts";
 import type { ConnectionOptions } from "../options.ts";
@@ -35,7 +35,11 @@ export async function evaluate(source: string, options: EvalOptions): Promise<vo
     const graph = await graphOf(api, options.graph, graphVersion);
     const target =
       options.graph !== undefined && isFile(options.graph) ? { draft: graph as JsonObject } : { graph: graph?.id };
-    const dataset = isFile(source) ? await saveFile(api, source, graph) : { name: source, version: datasetVersion };
+    const file = isFile(source) ? await readDataset(source, graph) : undefined;
+    // Saving it first would make a version that cannot be run the current one.
+    if (file && file.graph === undefined)
+      throw new UsageError(`${source} names no graph. Say which to run with --graph.`);
+    const dataset = file ? await saveDataset(api, source, file) : { name: source, version: datasetVersion };
     const settings = { graphVersion, evaluators, repetitions, concurrency, label, metadata };
     const started = await api.experiments.start({
       dataset: dataset.name,
@@ -59,16 +63,12 @@ export async function evaluate(source: string, options: EvalOptions): Promise<vo
 }
 
 async function follow(api: Api, started: Experiment): Promise<Experiment> {
-  let experiment = started;
-  for (
-    let shown = -1;
-    experiment.status === "running";
-    experiment = await api.experiments.get(started.id, { wait: 1 })
-  ) {
+  let shown: number | undefined;
+  for (let experiment = started; ; experiment = await api.experiments.get(started.id, { wait: 1 })) {
     if (experiment.done !== shown) note(`${experiment.done} of ${experiment.total} cases done`);
     shown = experiment.done;
+    if (experiment.status !== "running") return experiment;
   }
-  return experiment;
 }
 
 /** What could not be scored fails the gate too, or a broken judge would open it. */
@@ -78,7 +78,8 @@ function faultsOf({ summary }: Experiment, threshold: number | undefined): strin
   return [
     ...(summary.errors > 0 ? [`${summary.errors} of the cases could not be run.`] : []),
     ...(summary.scores.length === 0 ? ["Nothing was scored. Add references or evaluators."] : []),
-    ...summary.scores.flatMap(({ key, errors, spread }) => [
+    ...summary.scores.flatMap(({ key, count, errors, spread }) => [
+      ...(count + errors === 0 ? [`${key} was scored in no case. Check the reference that it reads.`] : []),
       ...(errors > 0 ? [`${key} could not be scored in ${errors} of the cases.`] : []),
       ...(spread && spread.mean < threshold
         ? [`The mean of ${key} is ${Math.floor(spread.mean * 1e4) / 1e4}, which is below ${threshold}.`]

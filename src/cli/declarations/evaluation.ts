@@ -62,6 +62,7 @@ export function addEvaluationCommands(program: Command): void {
       ]),
     )
     .option("--limit <n>", "how many of the latest to look at (default: 1000)", wholeNumber)
+    .option("--cursor <cursor>", "go on with older runs", text)
     .option("--references", "keep what each run did as its reference (default for --run)")
     .option("--no-references", "keep only the input and the script (default for --graph)")
     .action(lazy(loadDatasets, "addRuns"));

@@ -1,6 +1,6 @@
 import { Trash2 } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import type { Experiment, Summary } from "../../../schemas/experiment.ts";
+import { type Experiment, edgeName, type Summary } from "../../../schemas/experiment.ts";
 import { api } from "../state/api.ts";
 import { hrefOf, navigate, setQuery, useRoute } from "../state/route.ts";
 import { holds, useMe } from "../state/session.ts";
@@ -91,7 +91,7 @@ function Totals({ summary, experiment: { metadata } }: { summary: Summary; exper
             Tokens: `${formatNumber(tokens.input)} in, ${formatNumber(tokens.output)} out`,
             "Time for a case": `${formatNumber(Math.round(durationMs?.mean ?? 0))} ms on average`,
             "Nodes not reached": unreached.nodes.join(", ") || "None",
-            "Edges not taken": unreached.edges.join(", ") || "None",
+            "Edges not taken": unreached.edges.map(edgeName).join(", ") || "None",
             ...(Object.keys(metadata).length > 0 && { Metadata: <Value value={metadata} /> }),
           }}
         />

@@ -86,7 +86,8 @@ function AddDialog({ run, onClose }: RunDialogProps): ReactNode {
   return (
     <FormDialog title="Add this run to a dataset" submitLabel="Add" onSubmit={add} onClose={onClose}>
       <p className="muted">
-        Its input, decisions and sensitive results are copied, and every designer can read them there.
+        Its input, decisions and sensitive results are copied, and every designer can read them there. A run that was
+        forked, corrected or retried is copied without what to expect.
       </p>
       <Field label="Dataset" note="A new name makes a new dataset." isRequired>
         {(control) => (

@@ -15,7 +15,7 @@ import { type Candidate, draftCandidate, publishedCandidate } from "../evals/can
 import { examplesOf, getDataset } from "../evals/datasets.ts";
 import { EXPERIMENT, experimentOf, Progress, RESULT, workExperiment } from "../evals/experiments.ts";
 import { allItems, itemId, removeItems } from "../evals/items.ts";
-import { compileScorer, DEFAULT_EVALUATORS } from "../evals/scorers.ts";
+import { compileScorer, DEFAULT_EVALUATORS, fixedKeys } from "../evals/scorers.ts";
 import { compareResults } from "../evals/summary.ts";
 import { within } from "../evals/within.ts";
 import type { Item } from "../ports/records.ts";
@@ -93,11 +93,13 @@ async function start(door: Door, spec: StartExperiment): Promise<string> {
   if (total > MAX_CASES)
     throw new CountersignError("too_large", `That makes ${total} cases, and an experiment may have ${MAX_CASES}.`);
   const candidate = await candidateOf(door, spec, dataset.graph);
-  const evaluators = spec.evaluators ?? dataset.evaluators ?? DEFAULT_EVALUATORS;
+  const chosen = spec.evaluators ?? dataset.evaluators;
+  const evaluators = chosen ?? DEFAULT_EVALUATORS;
   const bench = {
     door,
     candidate,
-    scorer: compileScorer(door, evaluators),
+    scorer: compileScorer(door, candidate.catalog, evaluators),
+    keys: fixedKeys(chosen ?? []),
     reached: { nodes: new Set<string>(), edges: new Set<string>() },
   };
   const cases = (await examplesOf(door, dataset)).flatMap((example) =>

@@ -43,18 +43,15 @@ export async function backtestRun(
   const obstacle = carried === null ? "The earlier turn of its thread is too far back." : steeringOf(original);
   if (obstacle) return { ...base, verdict: "skipped", reason: obstacle };
 
-  const { parts } = door.lab;
-  const neverCalled = (): Promise<never> => Promise.reject(new Error("A backtest was about to make a call"));
-  const tools = parts.tools.map((tool) => ({ ...tool, call: neverCalled }));
-  const models = parts.models.map((model) => ({ ...model, complete: neverCalled }));
-  const setting = {
+  const sandbox = new Sandbox({
+    parts: door.lab.parts,
     store,
     programs: candidate.programs,
+    catalog: { tools: withoutBodies(candidate.catalog.tools), models: withoutBodies(candidate.catalog.models) },
     runId: record.id,
     startAt: Date.parse(record.createdAt),
     signal,
-  };
-  const sandbox = new Sandbox({ parts: { ...parts, tools, models }, ...setting });
+  });
   try {
     await sandbox.start({
       by: { ...door.actor, user: record.requester },
@@ -88,6 +85,11 @@ export async function backtestRun(
   );
   const after = { ...outline(replayed), ending: "undetermined" };
   return { ...base, verdict: "undetermined", changes: certain, reason: gap.message, after };
+}
+
+function withoutBodies<Callee>(callees: ReadonlyMap<string, Callee>): Map<string, Callee> {
+  const never = (): Promise<never> => Promise.reject(new Error("A backtest was about to make a call"));
+  return new Map([...callees].map(([name, callee]) => [name, { ...callee, call: never, complete: never }]));
 }
 
 function steeringOf({ record, document, events }: Course): string | undefined {

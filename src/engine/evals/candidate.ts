@@ -5,6 +5,7 @@ import { didYouMean } from "../../../schemas/suggest.ts";
 import { isLane, isWithin } from "../../graph/plan/tree.ts";
 import type { Plan, PlannedNode } from "../../graph/plan/types.ts";
 import type { Door } from "../api/door.ts";
+import type { TenantCatalog } from "../catalog.ts";
 import { digestOf } from "../digest.ts";
 import type { VersionRecord } from "../ports/records.ts";
 import { invalidGraph, Programs } from "../programs.ts";
@@ -16,11 +17,14 @@ const DRAFT = -1;
 export class Candidate {
   readonly record: VersionRecord;
   readonly programs: Programs;
+  /** With the providers that admins had added when it was chosen. */
+  readonly catalog: TenantCatalog;
   readonly #versions: VersionRecord[] = [];
   readonly #alone = new Map<string, number>();
 
-  constructor({ store, limits, ...catalogs }: Door, record: VersionRecord) {
+  constructor({ store, limits, ...catalogs }: Door, record: VersionRecord, catalog: TenantCatalog) {
     this.record = record;
+    this.catalog = catalog;
     this.#versions.push(record);
     const getVersion = async (tenant: string, id: string, version?: number): Promise<VersionRecord | undefined> =>
       this.#versions.find((kept) => kept.id === id && kept.version === version) ??
@@ -61,7 +65,7 @@ export class Candidate {
 export async function publishedCandidate(door: Door, graphId: string, version?: number): Promise<Candidate> {
   const record = await door.programs.version(door.actor.tenant, graphId, version);
   await door.programs.checkStartable(record.tenant, graphId, record.version);
-  return new Candidate(door, record);
+  return new Candidate(door, record, await door.currentCatalogOf(record.tenant));
 }
 
 /** Refuses a draft that could not be published. */
@@ -73,7 +77,8 @@ export async function draftCandidate(door: Door, draft: JsonObject): Promise<Can
   const { graph } = validation.plan;
   const digest = digestOf({ graph, pins, profiles });
   const origin = { digest, publishedBy: user, publishedAt: "" };
-  return new Candidate(door, { tenant, id: graph.id, version: DRAFT, graph, pins, profiles, depth, ...origin });
+  const record = { tenant, id: graph.id, version: DRAFT, graph, pins, profiles, depth, ...origin };
+  return new Candidate(door, record, await door.currentCatalogOf(tenant));
 }
 
 /** The other nodes stay, outside any container, as the targets of its edges and the calls that a gate shows. */

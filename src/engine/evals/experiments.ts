@@ -98,6 +98,6 @@ export async function workExperiment(
   }
   await progress.write({
     status: "completed",
-    summary: summarise(results, await bench.candidate.plan(), bench.reached),
+    summary: summarise(results, await bench.candidate.plan(), bench),
   });
 }

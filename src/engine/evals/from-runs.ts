@@ -8,6 +8,8 @@ import { allItems, itemId } from "./items.ts";
 import { callsOf, trajectoryOf } from "./observe.ts";
 
 export const FEEDBACK = "feedback";
+/** No script can do these, so no example could end as such a run did. */
+const BY_HAND = ["run_forked", "state_corrected", "run_retried", "call_resolved"];
 const POOR_BELOW = 0.5;
 const MAX_REFERENCE_STEPS = 1000;
 
@@ -32,7 +34,8 @@ export async function passes(
 export function exampleOf(door: Door, run: RunRecord, events: TraceEvent[], withReference: boolean): Example {
   const own = (name: string): TraceEvent | undefined =>
     events.find(({ event, runId }) => event === name && runId === run.id);
-  const completed = withReference ? own("run_completed") : undefined;
+  const completed =
+    withReference && !events.some(({ event }) => BY_HAND.includes(event)) ? own("run_completed") : undefined;
   return {
     id: run.id,
     input: (own("run_started")?.input ?? {}) as JsonObject,

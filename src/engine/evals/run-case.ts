@@ -20,6 +20,8 @@ export interface Bench {
   door: Door;
   candidate: Candidate;
   scorer: Scorer;
+  /** The scores that were asked for, which the summary lists even if no case has one. */
+  keys: string[];
   /** Each case adds the ids of what it has reached. */
   reached: { nodes: Set<string>; edges: Set<string> };
 }
@@ -46,7 +48,8 @@ export async function runCase(
   return withScratchStore(parts, async (store) => {
     const [startAt, over] = [door.clock.now(), new AbortController()];
     const runId = door.newId("run", startAt);
-    const sandbox = new Sandbox({ parts, store, programs: candidate.programs, runId, startAt, signal });
+    const { programs, catalog } = candidate;
+    const sandbox = new Sandbox({ parts, store, programs, catalog, runId, startAt, signal });
     const cost = (): Pick<CaseResult, "tokens" | "durationMs"> => ({
       tokens: tokensOf(sandbox.events),
       durationMs: Math.round(performance.now() - began),
@@ -64,7 +67,7 @@ export async function runCase(
     const observed = observe(sandbox, example, (await candidate.plan()).state.adopt(example.input).state);
     const { status, outcome, output, trajectory } = observed;
     const seen = { status, outcome, output: shortened(output), trajectory: trajectory.slice(0, MAX_KEPT_STEPS) };
-    const stopped = status === "completed" ? null : whyStopped(sandbox);
+    const stopped = status === "completed" ? null : whyStopped(sandbox, example);
     return { ...blank, ...seen, stopped, ...cost(), scores: await scorer(observed, signal) };
   });
 }
@@ -78,7 +81,7 @@ async function runExample(
   const { actor, clock } = door;
   const { input, context = {}, node, script = {} } = example;
   // A misspelt name would let the real tool be called.
-  const { tools } = door.catalogOf(actor.tenant);
+  const { tools } = candidate.catalog;
   const stray = Object.keys(script.tools ?? {}).find((name) => !tools.has(name));
   if (stray !== undefined)
     throw new CountersignError(
@@ -100,10 +103,17 @@ async function runExample(
   await play({ sandbox, script, actor, clock, signal, isDone });
 }
 
-function whyStopped({ root, pending, signalWaits }: Sandbox): string {
+function whyStopped({ root, pending, signalWaits }: Sandbox, { script }: Example): string {
   const { error, currentNodes } = root.record;
   if (error) return `It failed at "${error.nodeId}" (${error.code}): ${error.message}`;
-  if (pending[0]) return `It waits at "${pending[0].nodeId}", where the script decides nothing.`;
+  if (pending[0]) {
+    const named = Object.keys(script?.decisions ?? {});
+    const { nodeId } = pending.find((request) => !named.includes(request.nodeId)) ?? pending[0];
+    if (named.includes(nodeId) || named.includes("*"))
+      return `It waits at "${nodeId}", which has no deadline to expire at.`;
+    const hint = named.length > 0 ? ` It has decisions for: ${named.slice(0, 20).join(", ")}.` : "";
+    return `It waits at "${nodeId}", where the script decides nothing.${hint}`;
+  }
   if (signalWaits[0]) return `It waits at "${signalWaits[0].nodeId}" for a signal that the script does not send.`;
   return `It waits at "${currentNodes.join('", "')}".`;
 }

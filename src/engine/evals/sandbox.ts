@@ -1,6 +1,7 @@
 import type { ApprovalRequest } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import type { TraceEvent } from "../../../schemas/run.ts";
+import type { TenantCatalog } from "../catalog.ts";
 import { type Core, createCore } from "../core.ts";
 import type { Tool } from "../ports/calls.ts";
 import type { EffectRecord } from "../ports/records.ts";
@@ -21,6 +22,8 @@ interface Setting {
   /** A scratch store, never the real one. */
   store: Store;
   programs: Programs;
+  /** All that its runs can name. */
+  catalog: TenantCatalog;
   runId: string;
   startAt: number;
   signal: AbortSignal;
@@ -47,7 +50,7 @@ export class Sandbox {
   #commands = 0;
 
   constructor(setting: Setting) {
-    const { parts, store, programs, startAt } = setting;
+    const { parts, store, programs, catalog, startAt } = setting;
     this.#setting = setting;
     this.#now = startAt;
     const commit: Store["commit"] = async (change) => {
@@ -57,19 +60,24 @@ export class Sandbox {
       return outcome;
     };
     // Each part is named, so that no way out of the process that the engine gains later is passed on unseen.
-    const { models, limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore } = parts;
+    const { limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore } = parts;
     const core = createCore({
-      ...{ models, limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore },
+      ...{ limits, logger, auditKeys, signIn, evaluators, examples, openScratchStore },
       ...{ webhooks: new Map(), schedules: new Map(), publicUrl: undefined, inspectorUrl: null, drainTimeoutMs: 0 },
       store: { ...store, commit },
-      tools: parts.tools.map(disarmed),
+      tools: [],
+      models: [],
       channels: new Map(),
       observers: [],
       retentionMs: undefined,
       clock: { now: () => this.#now, schedule: () => () => {} },
       worker: "none",
     });
-    this.core = { ...core, programs };
+    const safe = {
+      models: catalog.models,
+      tools: new Map([...catalog.tools].map(([name, tool]) => [name, disarmed(tool)])),
+    };
+    this.core = { ...core, programs, catalogOf: () => safe };
     this.#executor = new Executor(this.core, {
       freeSlots: () => parts.limits.maxConcurrentCalls - this.calls.size,
       reserve() {},

@@ -5,6 +5,7 @@ import { didYouMean } from "../../../schemas/suggest.ts";
 import { compileExpression } from "../../expressions/template.ts";
 import type { TypeScope } from "../../expressions/types.ts";
 import type { Door } from "../api/door.ts";
+import type { TenantCatalog } from "../catalog.ts";
 import { judge } from "./judge.ts";
 import { contains, exact, terms, trajectory } from "./measures.ts";
 import { within } from "./within.ts";
@@ -43,7 +44,7 @@ const SCOPE: TypeScope = { variables: new Map(VARIABLES.map((name) => [name, {}]
 export type Scorer = (observed: Observed, signal: AbortSignal) => Promise<Score[]>;
 
 /** Refuses evaluators that could never work, before any example is run. */
-export function compileScorer(door: Door, evaluators: Evaluator[]): Scorer {
+export function compileScorer(door: Door, { models }: TenantCatalog, evaluators: Evaluator[]): Scorer {
   const keys = evaluators.map(keyOf);
   const scorers = evaluators.map((evaluator, index) => {
     const key = keyOf(evaluator);
@@ -51,7 +52,7 @@ export function compileScorer(door: Door, evaluators: Evaluator[]): Scorer {
       throw new CountersignError("invalid_request", `evaluators[${index}]: ${reason}`);
     };
     if (keys.indexOf(key) < index) refuse(`another evaluator has the key "${key}". Give each a key of its own.`);
-    return { key, evaluate: functionOf(door, evaluator, refuse) };
+    return { key, evaluate: functionOf(door, models, evaluator, refuse) };
   });
   return async (observed, signal) => {
     const scores: Score[] = [];
@@ -69,13 +70,23 @@ export function compileScorer(door: Door, evaluators: Evaluator[]): Scorer {
   };
 }
 
+/** The keys that these will give. The operator's functions can choose their own. */
+export function fixedKeys(evaluators: Evaluator[]): string[] {
+  return evaluators.filter(({ type }) => type !== "function").map(keyOf);
+}
+
 function keyOf(evaluator: Evaluator): string {
   if (evaluator.key !== undefined) return evaluator.key;
   if (evaluator.type === "function") return evaluator.name;
   return evaluator.type === "judge" ? evaluator.criterion : evaluator.type;
 }
 
-function functionOf(door: Door, evaluator: Evaluator, refuse: (reason: string) => never): EvaluatorFunction {
+function functionOf(
+  door: Door,
+  models: TenantCatalog["models"],
+  evaluator: Evaluator,
+  refuse: (reason: string) => never,
+): EvaluatorFunction {
   /** Gives undefined for an example that lacks a reference which the expression reads. */
   const reader = (source: string): ((observed: Observed) => Json | undefined) => {
     const { problems, reads, render } = compileExpression(source, SCOPE);
@@ -104,8 +115,7 @@ function functionOf(door: Door, evaluator: Evaluator, refuse: (reason: string) =
   );
   if (evaluator.type === "judge") {
     const { model: name = "default", criterion } = evaluator;
-    const model =
-      door.catalogOf(door.actor.tenant).models.get(name) ?? refuse(`no model "${name}" is configured to judge.`);
+    const model = models.get(name) ?? refuse(`no model "${name}" is configured to judge.`);
     return (observed, { signal }) => {
       const [answer, reference] = [actual(observed), criterion === "correctness" ? expected(observed) : null];
       if (answer === undefined || reference === undefined) return undefined;

@@ -2,12 +2,12 @@ import type { CaseResult, ExperimentComparison, Shift, Spread, Summary } from ".
 import type { Plan } from "../../graph/plan/types.ts";
 import type { Bench } from "./run-case.ts";
 
-export function summarise(results: CaseResult[], plan: Plan, reached: Bench["reached"]): Summary {
+export function summarise(results: CaseResult[], plan: Plan, { keys, reached }: Bench): Summary {
   const nodes = [...plan.nodes.values()];
   const edges = nodes.flatMap((node) => [...node.edges.values()].flat());
   const scores = results.flatMap((result) => result.scores);
   return {
-    scores: keysOf(results).map((key) => {
+    scores: [...new Set([...keysOf(results), ...keys])].map((key) => {
       const values = valuesOf(results, key);
       const errors = scores.filter((score) => score.key === key && score.error).length;
       return { key, count: values.length, errors, spread: spreadOf(values) };
@@ -20,7 +20,9 @@ export function summarise(results: CaseResult[], plan: Plan, reached: Bench["rea
     durationMs: spreadOf(results.map(({ durationMs }) => durationMs)),
     unreached: {
       nodes: nodes.map(({ id }) => id).filter((id) => !reached.nodes.has(id)),
-      edges: edges.map(({ id }) => id).filter((id) => !reached.edges.has(id)),
+      edges: edges
+        .filter(({ id }) => !reached.edges.has(id))
+        .map(({ id, source, outcome, target }) => ({ id, source: source.id, on: outcome, target: target.id })),
     },
   };
 }
