@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { agentGraph, calls as proposes, QUESTION, startAgent } from "../support/agent.ts";
 import { HOUR } from "../support/clock.ts";
 import { refusal } from "../support/engine.ts";
-import { edge, field, gateLane, lanes, node, parentGraph, refundGraph } from "../support/graphs.ts";
+import { edge, edges, field, gateLane, lanes, node, parentGraph, refundGraph } from "../support/graphs.ts";
 import { directorAbove, heldGraph, ORDER, started, strictGraph } from "../support/repair.ts";
 
 describe("a migration", () => {
@@ -77,6 +77,19 @@ describe("a migration", () => {
     const { app, run, operator } = await started(strictGraph(before), { ...ORDER, amount });
     await app.decide(run, app.manager);
     await app.admin.graphs.publish(strictGraph(after));
+    expect(await codesOf(operator.runs.migrate(run.id, { version: 2 }))).toEqual(["approval_required"]);
+  });
+
+  it("is refused past a gate that differs, although another gate is still to come", async () => {
+    const twoGates = (quorum) => {
+      const graph = strictGraph();
+      graph.nodes.push(node("legal", "approval", { role: "legal", quorum, covers: ["pay"] }));
+      graph.edges.splice(0, 1, ...edges("start -> legal", "legal -> review", "legal.rejected -> declined"));
+      return graph;
+    };
+    const { app, run, operator } = await started(twoGates(1));
+    await app.decide(run, app.as("lea", "legal"));
+    await app.admin.graphs.publish(twoGates(2));
     expect(await codesOf(operator.runs.migrate(run.id, { version: 2 }))).toEqual(["approval_required"]);
   });
 

@@ -24,11 +24,14 @@ export function lostApprovals(old: WorkingRun, run: WorkingRun, counterpart: Cou
   const leaves = activeNodes(run).filter(({ children }) => children.length === 0);
   return Object.values(old.context.grants)
     .flat()
-    .flatMap(({ nodeId, requestId }) => {
+    .flatMap(({ nodeId, gateId, requestId }) => {
       const node = counterpart(nodeId);
       if (!node?.call || !run.around.catalog.tools.get(node.call.tool)?.approval.length) return [];
       if (own(run.context.grants, node.key)?.some((kept) => kept.requestId === requestId)) return [];
-      const gates = [...plan.nodes.values()].filter(({ gate }) => gate?.covers.includes(node.id));
+      const covering = [...plan.nodes.values()].filter(({ gate }) => gate?.covers.includes(node.id));
+      // While its own gate is there, another one on the way does not stand in for it.
+      const same = covering.filter((gate) => gate === counterpart(gateId));
+      const gates = same.length > 0 ? same : covering;
       const ungated = new Paths(plan).forward(leaves, (next) => (gates.includes(next) ? [] : undefined));
       if (gates.length === 0 || !ungated.has(node)) return [];
       const lost = "Its approval does not hold in the new version, and the run is past the gate.";
