@@ -10,7 +10,10 @@ import { removeRun } from "./remove-run.ts";
 import { putRequest } from "./requests.ts";
 import { insertReceipt, putCheckpoint, writeRun } from "./runs.ts";
 
-/** Writes a change inside the open transaction. A conflict leaves nothing behind. */
+/**
+ * Writes a change inside the open transaction. A conflict leaves nothing behind. Any error undoes the whole transaction,
+ * so the frequent statements say `OR FAIL`, which spares SQLite a journal for each.
+ */
 export function applyChange(db: Connection, change: Change, history: HistoryAppender): "committed" | "conflict" {
   if (!writeConditionally(db, change)) return "conflict";
   for (const checkpoint of change.checkpoints ?? []) putCheckpoint(db, checkpoint);
@@ -45,7 +48,8 @@ function writeConditionally(db: Connection, change: Change): boolean {
     users.every((user) => writeUser(db, user)) &&
     reviseItems.every((item) => reviseItem(db, item)) &&
     removeRuns.every((removal) => removeRun(db, removal));
-  if ([receipts, runs, versions, drafts, users, reviseItems, removeRuns].flat().length <= 1) return write();
+  const lists = [receipts, runs, versions, drafts, users, reviseItems, removeRuns];
+  if (lists.reduce((count, { length }) => count + length, 0) <= 1) return write();
   db.run("SAVEPOINT change");
   const written = write();
   if (!written) db.run("ROLLBACK TO change");

@@ -2,7 +2,7 @@ import type { EffectRecord, Queue } from "../../engine/ports/records.ts";
 import { decodeKey, encodeKey, encodeKeys } from "../encoding.ts";
 import type { Connection } from "./connection.ts";
 
-const PUT = `INSERT INTO effects (id, due_at, record, queue) VALUES (?1, ?2, ?3, ?4)
+const PUT = `INSERT OR FAIL INTO effects (id, due_at, record, queue) VALUES (?1, ?2, ?3, ?4)
   ON CONFLICT DO UPDATE SET due_at = ?2, record = ?3, queue = ?4`;
 const DUE = "SELECT record FROM effects WHERE queue = ? AND due_at <= ? ORDER BY due_at LIMIT ?";
 const MOVE = "UPDATE effects SET due_at = ? WHERE id IN (SELECT value FROM json_each(?))";

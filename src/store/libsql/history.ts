@@ -7,7 +7,7 @@ type StepRow = [step: number, lastSeq: number, body: string];
 
 const HEAD = "SELECT position, seal FROM history ORDER BY position DESC LIMIT 1";
 const APPEND =
-  "INSERT INTO history (position, tenant, run_id, step, last_seq, seal, body) VALUES (?, ?, ?, ?, ?, ?, ?)";
+  "INSERT OR FAIL INTO history (position, tenant, run_id, step, last_seq, seal, body) VALUES (?, ?, ?, ?, ?, ?, ?)";
 const STEPS = `SELECT step, last_seq, body FROM history
   WHERE tenant = ? AND run_id = ? AND step > ? ORDER BY step LIMIT ?`;
 /** `last_seq` never falls as `step` rises, so a follower's place is found from the end, and needs no index of its own. */

@@ -8,8 +8,7 @@ import type { Connection } from "./connection.ts";
 const STRETCH = 4000;
 
 const REMOVE = "DELETE FROM inbox WHERE request_id = ? AND tenant = ?";
-const PUT = `INSERT INTO inbox (tenant, request_id, excluded, text, queue, rank)
-  SELECT ?, ?, ?, ?, value ->> 0, value ->> 1 FROM json_each(?)`;
+const PUT = "INSERT OR FAIL INTO inbox (tenant, request_id, excluded, text, queue, rank) VALUES (?, ?, ?, ?, ?, ?)";
 const IN_QUEUE = "FROM inbox INDEXED BY inbox_by_queue WHERE tenant = ?1 AND queue = ?2 AND rank > ?3";
 const STRETCH_END = `SELECT rank ${IN_QUEUE} ORDER BY rank LIMIT 1 OFFSET ${STRETCH}`;
 /** The longest word is tried by itself first, which spares most rows the subqueries. */
@@ -21,9 +20,9 @@ const MATCHES = `SELECT rank, request_id ${IN_QUEUE} AND rank <= ?4 AND instr(te
 type Read = <T>(query: (db: Connection) => T) => Promise<T>;
 
 export function putFiling(db: Connection, { tenant, requestId, places, except, text }: Filing): void {
-  const rows = JSON.stringify(places.map(({ queue, rank }) => [encodeKey(queue), encodeKey(rank)]));
+  const shared = [encodeKey(tenant), encodeKey(requestId), encodeKeys(except), encodeKey(text)];
   db.run(REMOVE, encodeKey(requestId), encodeKey(tenant));
-  db.run(PUT, encodeKey(tenant), encodeKey(requestId), encodeKeys(except), encodeKey(text), rows);
+  for (const { queue, rank } of places) db.run(PUT, ...shared, encodeKey(queue), encodeKey(rank));
 }
 
 export async function listInbox(read: Read, tenant: string, filter: InboxFilter): Promise<InboxEntry[]> {

@@ -22,7 +22,7 @@ const LOAD = `SELECT record FROM json_each(?1) AS offered CROSS JOIN runs ON run
     AND (?8 IS NULL OR requester = ?7 OR EXISTS (
       SELECT 1 FROM audiences INDEXED BY audiences_by_run
       WHERE audiences.tenant = ?2 AND name IN (SELECT value FROM json_each(?8)) AND run_id = runs.id))
-  ORDER BY runs.id DESC LIMIT ?10`;
+  ORDER BY offered.rowid LIMIT ?10`;
 
 export function listRuns(db: Connection, tenantName: string, filter: RunFilter): RunRecord[] {
   const { visibleTo } = filter;

@@ -11,7 +11,7 @@ export interface PagePlan<T> {
   descending: boolean;
   cursor: string;
   limit: number;
-  /** Of these ids, given as JSON, the first `limit` records that pass every filter. */
+  /** Of these ids, given as JSON in the page's order, the first `limit` records that pass every filter. */
   load(ids: string, limit: number): T[];
 }
 

@@ -2,9 +2,9 @@ import type { Checkpoint, Receipt, RunRecord } from "../../engine/ports/records.
 import { encodeKey, verbatim } from "../encoding.ts";
 import type { Connection } from "./connection.ts";
 
-const INSERT = `INSERT INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, key, record)
+const INSERT = `INSERT OR FAIL INTO runs (id, tenant, step, status, graph_id, requester, parent_id, unresolved, key, record)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
-const UPDATE = `UPDATE runs
+const UPDATE = `UPDATE OR FAIL runs
   SET step = ?3, status = ?4, graph_id = ?5, requester = ?6, parent_id = ?7, unresolved = ?8, key = ?9, record = ?10
   WHERE id = ?1 AND tenant = ?2 AND step = ?11`;
 const PUT_CHECKPOINT = `INSERT INTO checkpoints (run_id, step, body) VALUES (?, ?, ?)
