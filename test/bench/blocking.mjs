@@ -48,7 +48,11 @@ async function delaysDuring(probe, work) {
 }
 
 const cwd = mkdtempSync(join(tmpdir(), "countersign-bench-"));
-const options = { cwd, env: { COUNTERSIGN_LOG_LEVEL: "error", COUNTERSIGN_AUDIT_KEY: "benchmark".repeat(4) } };
+const options = {
+  cwd,
+  stdio: "pipe",
+  env: { COUNTERSIGN_LOG_LEVEL: "error", COUNTERSIGN_AUDIT_KEY: "benchmark".repeat(4) },
+};
 const graphsFile = JSON.stringify(new URL("proof.graphs.mjs", import.meta.url).href);
 writeFileSync(join(cwd, "countersign.config.mjs"), `import { tools } from ${graphsFile}; export default { tools };`);
 const [designer, other] = ["designer", "requester"].map((role) =>

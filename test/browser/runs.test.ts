@@ -81,6 +81,8 @@ test("the form has a typed field for each kind of value", async () => {
   await page.getByLabel("Count").last().fill("2");
   await button(page, "Remove Lines 1").click();
   await page.getByLabel("Is urgent").selectOption("No");
+  await page.getByLabel("Extra").fill('{ "a": [9007199254740993] }');
+  await shows(page, "cannot be held exactly");
   await page.getByLabel("Extra").fill('{ "a": [1] }');
   expect(await page.getByLabel("Secret").count()).toBe(0);
   await button(page, "Start").click();

@@ -112,7 +112,7 @@ test("a designer exports the workspace, is told why a file is refused, and impor
     await chooser.setFiles({
       name: "copy.json",
       mimeType: "application/json",
-      buffer: Buffer.from(JSON.stringify(copy)),
+      buffer: Buffer.from(`\ufeff// As Notepad saves it\r\n${JSON.stringify(copy)}`, "utf16le"),
     });
   };
   await choose(900);
