@@ -64,7 +64,7 @@ export class ValidationThread {
       if (!worker) throw new Error("No thread can be started here.");
       this.#worker = worker;
       const fail = (error: unknown): void => void (worker === this.#worker && this.end(error));
-      const tooBig = `needs more memory than it may have (limit maxValidationHeapBytes, ${maxValidationHeapBytes})`;
+      const tooBig = "needs more memory than it may have (limit maxValidationHeapBytes, or --max-old-space-size)";
       worker.on("message", (message) => worker === this.#worker && this.#awaited?.resolve(message));
       worker.on("error", (error: NodeJS.ErrnoException) =>
         fail(error.code === "ERR_WORKER_OUT_OF_MEMORY" ? exceeds(tooBig) : error),

@@ -56,7 +56,9 @@ const CASES = {
           ? { type: "set", config: { values: { n: "{{ n + 1 }}" } } }
           : { type: "tool", config: { tool: "tick" } },
       );
-      const { n } = await complete(api, line([{ name: "n", type: "number", default: 0 }], steps));
+      // So that every size is validated in the thread, and the warm-up starts that.
+      const layout = { padding: "x".repeat(50_000) };
+      const { n } = await complete(api, { ...line([{ name: "n", type: "number", default: 0 }], steps), layout });
       assert.equal(n, Math.floor(size / 2));
     },
   },
