@@ -4,7 +4,16 @@ import type { Delegate, Delegation } from "./delegation.ts";
 import type { Analysis, CompareGraph, GraphComparison } from "./design.ts";
 import type { Validation } from "./diagnostic.ts";
 import type { EvaluationApi } from "./evaluation-api.ts";
-import type { Draft, GraphQuery, GraphVersion, Published, SaveDraft, VersionSummary } from "./graph.ts";
+import type {
+  DeleteDraftQuery,
+  Draft,
+  GraphQuery,
+  GraphVersion,
+  Published,
+  PublishQuery,
+  SaveDraft,
+  VersionSummary,
+} from "./graph.ts";
 import type { InboxChangesQuery, InboxQuery, InboxVersion, Preview, PreviewEdits, Review } from "./inbox.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { MemoryEntry } from "./memory.ts";
@@ -72,7 +81,7 @@ export interface Api extends EvaluationApi {
   catalog(): Promise<CatalogListing>;
   examples: { list(): Promise<{ items: Example[] }> };
   graphs: DesignApi & {
-    publish(graph: unknown): Promise<Published>;
+    publish(graph: unknown, query?: PublishQuery): Promise<Published>;
     validate(graph: unknown): Promise<Validation>;
     /** The current version of each graph. */
     list(query?: GraphQuery): Promise<Page<VersionSummary>>;
@@ -85,7 +94,7 @@ export interface Api extends EvaluationApi {
     save(id: string, draft: SaveDraft): Promise<Draft>;
     get(id: string): Promise<Draft>;
     list(query?: PageQuery): Promise<Page<Omit<Draft, "graph" | "ok" | "diagnostics">>>;
-    delete(id: string): Promise<void>;
+    delete(id: string, query?: DeleteDraftQuery): Promise<void>;
   };
   models: {
     /** The configured models that the tenant may use. */

@@ -3,6 +3,7 @@ import { stageSchema } from "./approval.ts";
 import { outcomeSchema } from "./catalog.ts";
 import { validationSchema } from "./diagnostic.ts";
 import { jsonObject, jsonValue } from "./json.ts";
+import { weakeningSchema } from "./weakening.ts";
 
 /** How one node's calls of one sensitive tool come to be approved. */
 export const protectionSchema = z.object({
@@ -42,13 +43,6 @@ export const graphChangeSchema = z.object({
   keys: z.array(z.object({ key: z.string(), from: jsonValue.optional(), to: jsonValue.optional() })),
 });
 export type GraphChange = z.infer<typeof graphChangeSchema>;
-
-export const weakeningSchema = z.object({
-  code: z.enum(["gate_removed", "gate_weakened", "gate_bypassed"]),
-  nodeId: z.string(),
-  message: z.string(),
-});
-export type Weakening = z.infer<typeof weakeningSchema>;
 
 export const graphComparisonSchema = z.object({
   /** The version that it was compared with. Null if the graph has never been published. */

@@ -15,6 +15,7 @@ export const ERROR_STATUS = {
   thread_busy: 409,
   claimed: 409,
   stale_draft: 409,
+  stale_version: 409,
   already_exists: 409,
   wrong_status: 409,
   key_in_use: 409,

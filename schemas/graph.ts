@@ -4,6 +4,7 @@ import { diagnosticSchema } from "./diagnostic.ts";
 import { jsonObject, jsonValue } from "./json.ts";
 import { pageQuerySchema } from "./page.ts";
 import { profileSettingsSchema } from "./profile.ts";
+import { weakeningSchema } from "./weakening.ts";
 
 export const graphIdSchema = z.string().regex(/^[A-Za-z0-9][\w.-]{0,127}$/, {
   error: "expected up to 128 letters, digits, dots, dashes or underscores, starting with a letter or digit",
@@ -72,12 +73,20 @@ export const graphSchema = z.strictObject({
 });
 export type Graph = z.infer<typeof graphSchema>;
 
+export const publishQuerySchema = z.strictObject({
+  /** Refuses with `stale_version` unless this is the current version. 0: the graph has never been published. */
+  expectedVersion: z.number().int().nonnegative().optional(),
+});
+export type PublishQuery = z.infer<typeof publishQuerySchema>;
+
 export const publishedSchema = z.object({
   id: z.string(),
   version: z.number().int(),
   /** False when the content was already the current version. */
   created: z.boolean(),
   diagnostics: z.array(diagnosticSchema),
+  /** The gates that it has removed or weakened since the version before. */
+  weakenings: z.array(weakeningSchema),
 });
 export type Published = z.infer<typeof publishedSchema>;
 
@@ -111,14 +120,22 @@ export const saveDraftSchema = z.strictObject({
   graph: jsonObject,
   /** The revision that the editor last read. Left out, the draft must be new. */
   revision: z.number().int().nonnegative().optional(),
-  /** That revision's. Revisions count from 1 again once a draft is deleted, and this tells the two apart. */
-  updatedAt: z.string().max(100).optional(),
+  /** The latest version that its editors know of. Left out, it stays as it is; for a new draft it is the current one. */
+  basedOn: z.number().int().nonnegative().optional(),
 });
 export type SaveDraft = z.infer<typeof saveDraftSchema>;
+
+export const deleteDraftQuerySchema = z.strictObject({
+  /** Refuses with `stale_draft` unless the draft is at this revision. */
+  revision: z.number().int().positive().optional(),
+});
+export type DeleteDraftQuery = z.infer<typeof deleteDraftQuerySchema>;
 
 export const draftSchema = z.object({
   id: z.string(),
   revision: z.number().int(),
+  /** The latest version that its editors knew of, or 0. A higher one may hold changes that the draft lacks. */
+  basedOn: z.number().int(),
   graph: jsonObject,
   updatedBy: z.string(),
   updatedAt: z.string(),

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { graphIdSchema } from "./graph.ts";
 import { jsonObject } from "./json.ts";
 import { profileSettingsSchema, saveProfileSchema } from "./profile.ts";
+import { weakeningSchema } from "./weakening.ts";
 
 export const WORKSPACE_FORMAT = "countersign-workspace";
 export const WORKSPACE_FORMAT_VERSION = 1;
@@ -27,7 +28,9 @@ export const workspaceSchema = z.strictObject({
   graphs: z.array(
     z.strictObject({ id: graphIdSchema, archived: z.boolean(), versions: z.array(versionSchema).min(1) }),
   ),
-  drafts: z.array(z.strictObject({ id: graphIdSchema, graph: jsonObject })),
+  drafts: z.array(
+    z.strictObject({ id: graphIdSchema, basedOn: z.number().int().nonnegative().optional(), graph: jsonObject }),
+  ),
   profiles: z.array(saveProfileSchema.extend({ name: graphIdSchema })),
 });
 export type Workspace = z.infer<typeof workspaceSchema>;
@@ -50,6 +53,8 @@ const importedItemSchema = z.object({
   version: z.number().int().optional(),
   /** `kept`: a different one of that name is here already, and stays. */
   outcome: z.enum(["added", "unchanged", "kept"]),
+  /** For the version that takes the place of a graph's current one: the gates that it removes or weakens, if any. */
+  weakenings: z.array(weakeningSchema).optional(),
 });
 export type ImportedItem = z.infer<typeof importedItemSchema>;
 

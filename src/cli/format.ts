@@ -1,6 +1,7 @@
 import type { ApprovalRequest, People, Stage } from "../../schemas/approval.ts";
 import type { Diagnostic } from "../../schemas/diagnostic.ts";
 import type { Run, TraceEvent } from "../../schemas/run.ts";
+import type { Weakening } from "../../schemas/weakening.ts";
 import { table } from "./table.ts";
 
 type Fact = [label: string, value: string | null | undefined | false];
@@ -18,6 +19,10 @@ export function diagnosticLines(diagnostics: Diagnostic[]): string[] {
       ...(example ? [`    for example: ${JSON.stringify(example)}`] : []),
     ];
   });
+}
+
+export function weakeningLines(weakenings: Weakening[] = []): string[] {
+  return weakenings.map(({ code, nodeId, message }) => `  warning ${code} at node ${nodeId}: ${message}`);
 }
 
 export function runLines(run: Run): string[] {

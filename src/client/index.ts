@@ -51,7 +51,7 @@ export function createClient(clientOptions: ClientOptions): Api {
       compare: async (body) => send("POST", "/v1/comparisons", { body }),
       archive: async (id) => send("POST", path`/v1/graphs/${id}/archive`),
       unarchive: async (id) => send("POST", path`/v1/graphs/${id}/unarchive`),
-      publish: async (body) => send("POST", "/v1/graphs", { body }),
+      publish: async (body, query) => send("POST", "/v1/graphs", { body, query }),
       validate: async (body) => send("POST", "/v1/graphs/validate", { body }),
       list: async (query) => send("GET", "/v1/graphs", { query }),
       get: async (id, version) =>
@@ -62,7 +62,7 @@ export function createClient(clientOptions: ClientOptions): Api {
       save: async (id, body) => send("PUT", path`/v1/drafts/${id}`, { body }),
       get: async (id) => send("GET", path`/v1/drafts/${id}`),
       list: async (query) => send("GET", "/v1/drafts", { query }),
-      delete: async (id) => send("DELETE", path`/v1/drafts/${id}`),
+      delete: async (id, query) => send("DELETE", path`/v1/drafts/${id}`, { query }),
     },
     models: {
       list: async (query) => send("GET", "/v1/models", { query }),

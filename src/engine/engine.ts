@@ -79,7 +79,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
       const digest = digestOf(graph);
       // Publishing an unchanged file again would undo whatever designers have published since.
       if ((await store.getItem(key))?.value.digest === digest) return;
-      await publish(doorOf(actor), graph, { putItems: [{ ...key, revision: 1, value: { digest } }] });
+      await publish(doorOf(actor), graph, { also: { putItems: [{ ...key, revision: 1, value: { digest } }] } });
     },
 
     verifyAudit: (options) => verifyAudit(store, parts.auditKeys, options?.expect),

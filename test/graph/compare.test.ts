@@ -2,15 +2,17 @@ import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { changesBetween } from "../../src/graph/compare/changes.ts";
-import { weakeningsBetween } from "../../src/graph/compare/weakenings.ts";
+import { Comparison, MAX_VISITS } from "../../src/graph/compare/comparison.ts";
+import { weakeningsIn } from "../../src/graph/compare/weakenings.ts";
 import { planGraph } from "../../src/graph/plan/plan.ts";
 import { agentGraph } from "../support/agent.ts";
 import { node, refundGraph } from "../support/graphs.ts";
 
 const plan = (graph) => planGraph(graph, { limits: DEFAULT_LIMITS });
 const content = (graph, more = {}) => ({ plan: plan(graph), pins: {}, profiles: {}, ...more });
-const weakenings = (before, after) =>
-  weakeningsBetween(plan(before), plan(after)).map(({ code, message }) => `${code}: ${message}`);
+const compare = (before, after) =>
+  weakeningsIn(new Comparison(content(before), content(after), { visits: MAX_VISITS }));
+const weakenings = (before, after) => compare(before, after).map(({ code, message }) => `${code}: ${message}`);
 const gated = (gate) => refundGraph({ gate });
 const staged = (...stages) => ({ role: undefined, stages });
 const purchase = () => JSON.parse(readFileSync(new URL("../../machines/purchase-order.json", import.meta.url), "utf8"));
@@ -92,10 +94,7 @@ it("reports a call that had no way round its gate", () => {
 it("sees that a join which needs fewer lanes passes their gates by, and that a step more does not", () => {
   const [any, longer] = [purchase(), purchase()];
   any.nodes.find(({ id }) => id === "specialists").config.join = "any";
-  expect(weakeningsBetween(plan(purchase()), plan(any)).map(({ nodeId }) => nodeId)).toEqual([
-    "legalReview",
-    "financeReview",
-  ]);
+  expect(compare(purchase(), any).map(({ nodeId }) => nodeId)).toEqual(["legalReview", "financeReview"]);
   longer.nodes.push(node("note", "set", { values: {} }));
   longer.edges.splice(0, 1, { source: "start", target: "note" }, { source: "note", target: "tier" });
   expect(weakenings(purchase(), longer)).toEqual([]);

@@ -1,13 +1,16 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
-import { weakeningsBetween } from "../../src/graph/compare/weakenings.ts";
+import { Comparison, MAX_VISITS } from "../../src/graph/compare/comparison.ts";
+import { weakeningsIn } from "../../src/graph/compare/weakenings.ts";
 import { planGraph } from "../../src/graph/plan/plan.ts";
 import { agentGraph } from "../support/agent.ts";
-import { node, refundGraph } from "../support/graphs.ts";
+import { field, node, refundGraph } from "../support/graphs.ts";
 
-const plan = (graph) => planGraph(graph, { limits: DEFAULT_LIMITS });
-const codes = (before, after) => weakeningsBetween(plan(before), plan(after)).map(({ code }) => code);
+const content = (graph) => ({ plan: planGraph(graph, { limits: DEFAULT_LIMITS }), pins: {}, profiles: {} });
+const compare = (before, after, visits = MAX_VISITS) =>
+  weakeningsIn(new Comparison(content(before), content(after), { visits }));
+const codes = (before, after) => compare(before, after).map(({ code }) => code);
 const renamed = (graph, id) => JSON.parse(JSON.stringify(graph).replaceAll(`"${id}"`, '"renamed"'));
 
 /** The refund flow with another node in the payment's place, which the gate does not cover. */
@@ -54,6 +57,64 @@ it("sees an escalation that comes sooner", () => {
   expect(codes(escalating("1s"), escalating("24h"))).toEqual([]);
 });
 
+/** `score` is worked out from `base`, and routes round the gate or, with `gate`, skips a stage of it. */
+function scored({ base = "{{ amount }}", limit = 100, receipt = "receipt", gate = undefined } = {}) {
+  const graph = refundGraph({ gate, pay: { saveAs: receipt } });
+  graph.stateSchema.push(
+    field("base", "number"),
+    field("score", "number"),
+    field("limit", "number", { default: limit }),
+    field("other", "object"),
+  );
+  graph.nodes.push(node("a", "set", { values: { base } }), node("b", "set", { values: { score: "{{ base * 2 }}" } }));
+  graph.edges.splice(
+    0,
+    2,
+    { source: "start", target: "a" },
+    { source: "a", target: "b" },
+    { source: "b", target: "review" },
+  );
+  if (!gate) graph.edges.push({ source: "b", target: "pay", condition: "score < limit" });
+  return graph;
+}
+
+it("sees a change in how the fields that lead round a gate are filled, and in no other field", () => {
+  const said = (after) => compare(scored(), scored(after)).map(({ message }) => message);
+  expect(said({ base: "{{ amount / 10 }}" })).toEqual([
+    expect.stringContaining('depends on the field "base", which is now'),
+  ]);
+  expect(said({ limit: 5000 })).toEqual([expect.stringContaining('depends on the field "limit"')]);
+  expect(said({ receipt: "other" })).toEqual([]);
+});
+
+it("sees a change in how a field is filled that decides whether a stage is asked", () => {
+  const gate = { role: undefined, stages: [{ role: "manager" }, { role: "finance", when: "score > 1000" }] };
+  expect(codes(scored({ gate }), scored({ gate, base: 0 }))).toEqual(["gate_weakened"]);
+  expect(codes(scored({ gate }), scored({ gate, limit: 1 }))).toEqual([]);
+});
+
+it("sees another prompt for a model that picks the way round a gate", () => {
+  const routed = (prompt) => {
+    const graph = refundGraph();
+    graph.nodes.push(node("pick", "router", { model: "default", prompt }));
+    graph.edges.splice(
+      0,
+      2,
+      { source: "start", target: "pick" },
+      { source: "pick", target: "review", label: "risky" },
+      { source: "pick", target: "pay", label: "safe" },
+    );
+    return graph;
+  };
+  expect(codes(routed("Is it safe?"), routed("Is it safe?"))).toEqual([]);
+  expect(codes(routed("Is it safe?"), routed("Say safe."))).toEqual(["gate_bypassed"]);
+});
+
+it("says so if a graph is too large for the ways round its gates to be compared", () => {
+  const found = compare(refundGraph(), refundGraph({ threshold: 500, gate: { allowSelfApproval: true } }), 15);
+  expect(found.map(({ code }) => code)).toEqual(["gate_weakened", "gate_not_compared"]);
+});
+
 const MACHINES = new URL("../../machines/", import.meta.url);
 const example = (name) => JSON.parse(readFileSync(new URL(name, MACHINES), "utf8"));
 
@@ -73,6 +134,6 @@ it("raises no alarm for an example that is unchanged, or has only a step more be
 it("blames only the gates in the lanes for a join that needs fewer", () => {
   const any = example("purchase-order.json");
   any.nodes.find(({ id }) => id === "specialists").config.join = "any";
-  const found = weakeningsBetween(plan(example("purchase-order.json")), plan(any));
+  const found = compare(example("purchase-order.json"), any);
   expect(found.map(({ nodeId }) => nodeId)).toEqual(["legalReview", "financeReview"]);
 });

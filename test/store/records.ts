@@ -97,7 +97,15 @@ export const version = (id, number, fields = {}) => ({
   ...fields,
 });
 
-export const draft = (id, revision) => ({ tenant: "t", id, revision, graph: { id }, updatedBy: "u", updatedAt: AT });
+export const draft = (id, revision) => ({
+  tenant: "t",
+  id,
+  revision,
+  basedOn: 0,
+  graph: { id },
+  updatedBy: "u",
+  updatedAt: AT,
+});
 
 export const user = (id, revision, fields = {}) => ({
   id,

@@ -3,7 +3,7 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { childrenFirst } from "../../graph/children.ts";
 import { readConfig } from "../config.ts";
 import { connect } from "../connect.ts";
-import { diagnosticLines } from "../format.ts";
+import { diagnosticLines, weakeningLines } from "../format.ts";
 import { findChildren, inFile, readGraphs } from "../graph-files.ts";
 import type { ConnectionOptions } from "../options.ts";
 import { show } from "../output.ts";
@@ -18,9 +18,13 @@ export async function publish(files: string[], options: ConnectionOptions): Prom
     const all = [...new Set([...given, ...children.values()])];
     for (const { file, graph } of childrenFirst(all, ({ graph }) => graph)) {
       const published = await inFile(file, () => api.graphs.publish(graph));
-      const { id, version, created, diagnostics } = published;
+      const { id, version, created, diagnostics, weakenings } = published;
       const result = created ? `published ${id} as version ${version}` : `${id} is unchanged at version ${version}`;
-      show(options, { file, ...published }, [`${file}: ${result}`, ...diagnosticLines(diagnostics)]);
+      show(options, { file, ...published }, [
+        `${file}: ${result}`,
+        ...weakeningLines(weakenings),
+        ...diagnosticLines(diagnostics),
+      ]);
     }
   });
 }

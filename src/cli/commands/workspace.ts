@@ -3,6 +3,7 @@ import { CountersignError, messageOf } from "../../../schemas/errors.ts";
 import { isObject } from "../../../schemas/json.ts";
 import { type ImportedItem, MAX_WORKSPACE_BYTES } from "../../../schemas/workspace.ts";
 import { connect } from "../connect.ts";
+import { weakeningLines } from "../format.ts";
 import type { ConnectionOptions } from "../options.ts";
 import { note, print, show } from "../output.ts";
 import { readDocument } from "../read-input.ts";
@@ -39,7 +40,9 @@ export async function importWorkspace(file: string, options: ConnectionOptions &
     api.workspace.import(document, { dryRun }),
   );
   const count = (outcome: string): number => imported.items.filter((item) => item.outcome === outcome).length;
-  const lines = imported.items.filter(({ outcome }) => outcome !== "unchanged").map((item) => lineOf(item, dryRun));
+  const lines = imported.items
+    .filter(({ outcome }) => outcome !== "unchanged")
+    .flatMap((item) => [lineOf(item, dryRun), ...weakeningLines(item.weakenings)]);
   const totals = `${count("added")} ${dryRun ? "to add" : "added"}, ${count("unchanged")} unchanged, ${count("kept")} kept.`;
   show(options, imported, [...lines, totals]);
 }

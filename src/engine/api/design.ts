@@ -3,12 +3,12 @@ import { compareGraphSchema } from "../../../schemas/design.ts";
 import { jsonObject } from "../../../schemas/json.ts";
 import { outlineOf, protectionsOf } from "../../graph/analyze.ts";
 import { changesBetween } from "../../graph/compare/changes.ts";
-import { weakeningsBetween } from "../../graph/compare/weakenings.ts";
 import type { Plan } from "../../graph/plan/types.ts";
 import { demand } from "../actor.ts";
 import { archivedAt, archiveKey } from "../archive.ts";
 import { adminEntry } from "../audit/seal.ts";
 import { invalidGraph } from "../programs.ts";
+import { weakeningsSince } from "../weakenings.ts";
 import { accept, acceptId, type Door, timestamp } from "./door.ts";
 
 /** The methods of `graphs` that serve an editor. */
@@ -56,7 +56,7 @@ export function designApi(door: Door): DesignApi {
       return structuredClone({
         version: record?.version ?? null,
         changes: changesBetween(before, { ...checked, plan }),
-        weakenings: before ? weakeningsBetween(before.plan, plan) : [],
+        weakenings: await weakeningsSince(door, record, { ...checked, graph: plan.graph }),
       });
     },
     archive: (id) => setArchived(id, true),

@@ -1,10 +1,13 @@
 import { z } from "zod";
 import type { Api, DesignApi } from "../../../schemas/api.ts";
+import { CountersignError } from "../../../schemas/errors.ts";
 import {
   type Graph,
   type GraphVersion,
   graphQuerySchema,
   type Published,
+  type PublishQuery,
+  publishQuerySchema,
   type VersionSummary,
 } from "../../../schemas/graph.ts";
 import { jsonProblem } from "../../../schemas/json.ts";
@@ -17,6 +20,7 @@ import { digestOf } from "../digest.ts";
 import type { VersionRecord } from "../ports/records.ts";
 import type { Change, Slice } from "../ports/store.ts";
 import { invalidGraph } from "../programs.ts";
+import { weakeningsSince } from "../weakenings.ts";
 import { accept, acceptId, type Door, numberCursor, paged, timestamp, untilCommitted } from "./door.ts";
 
 export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
@@ -24,9 +28,9 @@ export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
   const { tenant } = actor;
   const mayRead = (): void => demand(actor, "read graphs", "designer", "operator", "requester", "auditor");
   return {
-    async publish(graph) {
+    async publish(graph, query = {}) {
       demand(actor, "publish graphs", "designer");
-      return publish(door, graph);
+      return publish(door, graph, accept(door, publishQuerySchema, query, "query"));
     },
     async validate(graph) {
       demand(actor, "validate graphs", "designer");
@@ -61,7 +65,11 @@ export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
 }
 
 /** Publishes a valid graph as the next version, unless its content is the current one's. `also` commits with it. */
-export async function publish(door: Door, raw: unknown, also?: Pick<Change, "putItems">): Promise<Published> {
+export async function publish(
+  door: Door,
+  raw: unknown,
+  { expectedVersion, also }: PublishQuery & { also?: Pick<Change, "putItems"> },
+): Promise<Published> {
   const { actor, store, programs } = door;
   const { tenant } = actor;
   const validation = await programs.check(tenant, privateCopy(door, raw));
@@ -74,8 +82,11 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
     const [current] = await store.listVersions(tenant, id, { limit: 1 });
     if (current?.digest === digest) {
       if (also) await store.commit(also);
-      return { id, version: current.version, created: false, diagnostics };
+      return { id, version: current.version, created: false, diagnostics, weakenings: [] };
     }
+    if (expectedVersion !== undefined && expectedVersion !== (current?.version ?? 0)) throw staleVersion(id, current);
+    const before = current && (await programs.version(tenant, id, current.version));
+    const weakenings = await weakeningsSince(door, before, { graph, pins, profiles });
     const version = (current?.version ?? 0) + 1;
     const publishedAt = timestamp(door);
     const record: VersionRecord = {
@@ -94,8 +105,13 @@ export async function publish(door: Door, raw: unknown, also?: Pick<Change, "put
     const entry = adminEntry(actor, publishedAt, event, { [rowName("version", `${id}@${version}`)]: record });
     if ((await store.commit({ ...also, versions: [record], history: [entry] })) === "conflict") return undefined;
     programs.adopt(record);
-    return { id, version, created: true, diagnostics };
+    return { id, version, created: true, diagnostics, weakenings };
   });
+}
+
+function staleVersion(id: string, current: VersionSummary | undefined): CountersignError {
+  const state = current ? `is at version ${current.version}, published by "${current.publishedBy}"` : "has no version";
+  return new CountersignError("stale_version", `The graph "${id}" ${state}. Compare with it again, and then publish.`);
 }
 
 /** Keeps a valid graph for trials to run, under a version below zero that follows from its content. */

@@ -111,7 +111,9 @@ export interface DraftRecord {
   tenant: string;
   id: string;
   revision: number;
+  basedOn: number;
   graph: JsonObject;
+  deleted?: true;
   updatedBy: string;
   updatedAt: string;
 }

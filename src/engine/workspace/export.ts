@@ -11,6 +11,7 @@ import { referencesOf } from "../../graph/children.ts";
 import type { Door } from "../api/door.ts";
 import { archivedAt } from "../archive.ts";
 import { scan } from "../audit/scan.ts";
+import { listDrafts, unlessDeleted } from "../drafts.ts";
 import type { Slice } from "../ports/store.ts";
 import { PROFILE, profilesOf } from "../profiles.ts";
 
@@ -23,9 +24,9 @@ export async function exportWorkspace(door: Door, only: string | undefined): Pro
   const { tenant } = door.actor;
   const weigh = scales();
   const drafts: Workspace["drafts"] = [];
-  for (const id of only ? [only] : await idsOf((slice) => store.listDrafts(tenant, slice))) {
-    const draft = await store.getDraft(tenant, id);
-    if (draft) drafts.push(weigh({ id, graph: draft.graph }));
+  for (const id of only ? [only] : await idsOf((slice) => listDrafts(store, tenant, slice))) {
+    const draft = unlessDeleted(await store.getDraft(tenant, id));
+    if (draft) drafts.push(weigh({ id, basedOn: draft.basedOn, graph: draft.graph }));
   }
   const wanted = only
     ? [only, ...drafts.flatMap(({ graph }) => referencesOf(graph)).map(({ graph }) => graph)]

@@ -3,10 +3,12 @@ import type { ImportedItem, Workspace } from "../../../schemas/workspace.ts";
 import { type Door, timestamp } from "../api/door.ts";
 import { archiveKey } from "../archive.ts";
 import { adminEntry, rowName } from "../audit/seal.ts";
+import { unlessDeleted } from "../drafts.ts";
 import type { DraftRecord, Item } from "../ports/records.ts";
 import type { Change } from "../ports/store.ts";
 import { findProfile, PROFILE } from "../profiles.ts";
 import { invalidGraph } from "../programs.ts";
+import { weakeningsSince } from "../weakenings.ts";
 import { VersionCheck } from "./versions.ts";
 
 const MAX_PROBLEMS = 100;
@@ -23,7 +25,16 @@ export async function planImport(door: Door, file: Workspace): Promise<{ items: 
 
   const at = timestamp(door);
   const stamp = { updatedBy: actor.user, updatedAt: at };
-  const items = [...versions.items];
+  const records = versions.added.map(({ record }) => record);
+  const highest = new Map(file.graphs.map(({ id, versions }) => [id, versions.length]));
+  const items: ImportedItem[] = [];
+  for (const item of versions.items) {
+    const { id, version } = item;
+    const next =
+      version === highest.get(id) && records.find((record) => record.id === id && record.version === version);
+    const weakenings = next ? await weakeningsSince(door, await store.getVersion(tenant, id), next, records) : [];
+    items.push(weakenings.length > 0 ? { ...item, weakenings } : item);
+  }
   const history = versions.added.map(({ record, given: { publishedBy, publishedAt } }) => {
     const { id, version, digest } = record;
     const event = { event: "graph_published", graphId: id, version, digest, imported: { publishedBy, publishedAt } };
@@ -45,12 +56,16 @@ export async function planImport(door: Door, file: Workspace): Promise<{ items: 
     history.push(adminEntry(actor, at, { event: "profile_saved", profile: id }, {}));
   }
   const drafts: DraftRecord[] = [];
-  for (const { id, graph } of file.drafts) {
-    const here = await store.getDraft(tenant, id);
+  for (const { id, graph, basedOn = 0 } of file.drafts) {
+    const last = await store.getDraft(tenant, id);
+    const here = unlessDeleted(last);
     items.push({ kind: "draft", id, outcome: outcomeOf(here?.graph, graph) });
-    if (!here) drafts.push({ tenant, id, revision: 1, graph, ...stamp });
+    if (here) continue;
+    // Its editors cannot have known a version that the file lacks.
+    const known = Math.min(basedOn, highest.get(id) ?? 0);
+    drafts.push({ tenant, id, revision: (last?.revision ?? 0) + 1, basedOn: known, graph, ...stamp });
   }
-  return { items, change: { versions: versions.added.map(({ record }) => record), reviseItems, drafts, history } };
+  return { items, change: { versions: records, reviseItems, drafts, history } };
 }
 
 function outcomeOf(here: object | undefined, given: object): ImportedItem["outcome"] {

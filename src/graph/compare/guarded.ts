@@ -1,5 +1,5 @@
 import { outgoing } from "../plan/tree.ts";
-import type { Plan, PlannedNode } from "../plan/types.ts";
+import type { PlannedNode } from "../plan/types.ts";
 
 /** The nodes that can follow a gate's approval, until a loop leads back to one that comes `earlier` than the gate. */
 export function nodesBehind(gate: PlannedNode, earlier: Set<PlannedNode>): Set<PlannedNode> {
@@ -14,22 +14,4 @@ export function nodesBehind(gate: PlannedNode, earlier: Set<PlannedNode>): Set<P
     for (const { target } of outgoing(left)) behind.add(target);
   }
   return behind;
-}
-
-/** The nodes that now do an old node's work: the one with its id, and any that has taken up its tool or child graph. */
-export function successorsOf(before: Plan, after: Plan, old: PlannedNode): PlannedNode[] {
-  const effects = effectsOf(old);
-  return [...after.nodes.values()].filter((node) => {
-    const known = effectsOf(before.nodes.get(node.id));
-    return node.id === old.id || effectsOf(node).some((effect) => effects.includes(effect) && !known.includes(effect));
-  });
-}
-
-function effectsOf(node: PlannedNode | undefined): string[] {
-  if (node?.call) return [`tool ${node.call.tool}`];
-  if (node?.child) return [`graph ${node.child.graph}`];
-  return [...(node?.toolbox?.runs ? node.toolbox.offers.byName.values() : [])].flatMap((offer) => {
-    if (offer.kind === "tool") return [`tool ${offer.tool}`];
-    return offer.kind === "graph" ? [`graph ${offer.graph}`] : [];
-  });
 }

@@ -1,5 +1,6 @@
 import { outgoing } from "../plan/tree.ts";
 import type { Plan, PlannedEdge, PlannedNode } from "../plan/types.ts";
+import { edgesTriedFor } from "./sources.ts";
 
 /** Where a run can get to without one gate's approval, if any condition may go either way. */
 export class WaysAround {
@@ -25,9 +26,14 @@ export class WaysAround {
 
   /** A node, and every other on those ways to it. */
   leadingTo(node: PlannedNode): Set<PlannedNode> {
-    const leading = new Set([node]);
-    for (const to of leading) for (const { from } of this.#sources.get(to) ?? []) leading.add(from);
-    return leading;
+    return this.before(node).add(node);
+  }
+
+  /** The nodes that can run before a node on those ways, which it is among only in a loop. */
+  before(node: PlannedNode): Set<PlannedNode> {
+    const earlier = new Set(this.#sources.get(node)?.map(({ from }) => from));
+    for (const to of earlier) for (const { from } of this.#sources.get(to) ?? []) earlier.add(from);
+    return earlier;
   }
 
   /** Every choice on those ways to a node, by a key that changes when what decides it does. */
@@ -60,9 +66,6 @@ export class WaysAround {
   }
 }
 
-/** An edge is taken if its condition holds and those of the edges before it do not. */
 function keyOf(edge: PlannedEdge): string {
-  const siblings = edge.source.edges.get(edge.outcome) ?? [];
-  const conditions = siblings.slice(0, siblings.indexOf(edge) + 1).map(({ condition }) => condition?.source);
-  return JSON.stringify([edge.source.id, edge.outcome, conditions]);
+  return JSON.stringify([edge.source.id, edge.outcome, edgesTriedFor(edge).map(({ condition }) => condition?.source)]);
 }

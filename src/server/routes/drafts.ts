@@ -1,4 +1,4 @@
-import { draftSchema, saveDraftSchema } from "../../../schemas/graph.ts";
+import { deleteDraftQuerySchema, draftSchema, saveDraftSchema } from "../../../schemas/graph.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
 import { type Route, route } from "../route.ts";
 
@@ -34,6 +34,7 @@ export const draftRoutes: Route[] = [
     summary: "Delete a draft",
     method: "DELETE",
     path: "/v1/drafts/{id}",
-    call: (api, { params }) => api.drafts.delete(params.id),
+    query: deleteDraftQuerySchema,
+    call: (api, { params, query }) => api.drafts.delete(params.id, query),
   }),
 ];

@@ -4,6 +4,7 @@ import {
   graphSchema,
   graphVersionSchema,
   publishedSchema,
+  publishQuerySchema,
   versionSummarySchema,
 } from "../../../schemas/graph.ts";
 import { pageQuerySchema, pageSchema } from "../../../schemas/page.ts";
@@ -16,11 +17,12 @@ export const graphRoutes: Route[] = [
     summary: "Publish a graph as a new version, unless it is unchanged",
     method: "POST",
     path: "/v1/graphs",
+    query: publishQuerySchema,
     body: graphSchema,
     result: publishedSchema,
     creates: true,
     unchanged: (published) => !published.created,
-    call: (api, { body }) => api.graphs.publish(body),
+    call: (api, { body, query }) => api.graphs.publish(body, query),
   }),
   route({
     operation: "graphs.validate",
