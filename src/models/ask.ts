@@ -1,3 +1,4 @@
+import type { LookupAddress } from "node:dns";
 import { addAbortListener } from "node:events";
 import type { JsonSchema } from "../../schemas/json.ts";
 import { createRedactor, excerpt } from "../config/redact.ts";
@@ -11,6 +12,8 @@ export interface Endpoint {
   model: string;
   baseUrl: string;
   apiKey: string | undefined;
+  /** Connect to these, and do not look the host up again. */
+  addresses?: LookupAddress[];
   maxReplyBytes: number;
   maxJsonDepth: number;
 }

@@ -15,11 +15,18 @@ export function buildModels(config: Pick<ParsedConfig, "models" | "limits">, rea
   return Object.entries(config.models).map(([key, model]) => buildModel(key, model, config.limits, readSecret));
 }
 
-export function buildModel(key: string, config: ParsedModel, limits: Limits, readSecret: SecretReader): Model {
+export function buildModel(
+  key: string,
+  config: ParsedModel,
+  limits: Limits,
+  readSecret: SecretReader,
+  addresses?: Endpoint["addresses"],
+): Model {
   const place = `config.models.${key}`;
   const { provider } = config;
   const endpoint: Endpoint = {
     ...addressOf(config, place, readSecret),
+    addresses,
     maxReplyBytes: limits.maxResultBytes,
     maxJsonDepth: limits.maxJsonDepth,
   };

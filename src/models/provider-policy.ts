@@ -2,16 +2,18 @@ import type { ParsedConfig } from "../../schemas/config.ts";
 import { foldName } from "../../schemas/principal.ts";
 import { configError } from "../config/error.ts";
 import { readSecrets } from "../config/secrets.ts";
+import type { CallResult, Model } from "../engine/ports/calls.ts";
 import type { ProviderPolicy } from "../engine/ports/providers.ts";
-import { compileHosts } from "../tools/http/host-list.ts";
+import { allowedAddresses, type Resolver, systemResolver } from "../tools/http/guarded-send.ts";
+import { compileHosts, literalAddress } from "../tools/http/host-list.ts";
 import { buildModel } from "./build.ts";
 
 const MIN_KEY_LENGTH = 32;
 
-export function buildProviderPolicy({
-  providers,
-  limits,
-}: Pick<ParsedConfig, "providers" | "limits">): ProviderPolicy | undefined {
+export function buildProviderPolicy(
+  { providers, limits }: Pick<ParsedConfig, "providers" | "limits">,
+  resolve: Resolver = systemResolver,
+): ProviderPolicy | undefined {
   if (!providers) return undefined;
   const hosts = compileHosts(providers.hosts, "config.providers.hosts");
   const place = "config.providers.encryptionKey";
@@ -30,7 +32,23 @@ export function buildProviderPolicy({
     connect(name, { provider, baseUrl, model, structuredOutput = "json_schema" }, apiKey) {
       // An openai model without a key would borrow the operator's OPENAI_API_KEY, and send it to the admin's address.
       const access = apiKey === undefined ? { provider: "openai_compatible" as const } : { provider, apiKey };
-      return buildModel(name, { ...access, baseUrl, model, structuredOutput, hostedTools: {} }, limits, String);
+      const config = { ...access, baseUrl, model, structuredOutput, hostedTools: {} };
+      const url = new URL(baseUrl);
+      if (literalAddress(url) !== undefined) return buildModel(name, config, limits, String);
+      // As for HTTP tools: each call goes only to addresses that were checked for it.
+      const guarded = async <T>(
+        signal: AbortSignal,
+        call: (model: Model) => Promise<CallResult<T>>,
+      ): Promise<CallResult<T>> => {
+        const found = await allowedAddresses(url, { hosts, resolve, signal }, `The host of "${name}"`);
+        return found.kind === "ok" ? call(buildModel(name, config, limits, String, found.value)) : found;
+      };
+      return {
+        key: name,
+        id: model,
+        discover: (signal) => guarded(signal, (pinned) => pinned.discover(signal)),
+        complete: (request, options) => guarded(options.signal, (pinned) => pinned.complete(request, options)),
+      };
     },
   };
 }

@@ -3,7 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { dirname, join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { DEFAULT_LIMITS } from "../../schemas/limits.ts";
 import { decryptKey, encryptKey } from "../../src/engine/providers/cipher.ts";
+import { buildProviderPolicy } from "../../src/models/provider-policy.ts";
 import { refusal, startEngine } from "../support/engine.ts";
 import { chain, node } from "../support/graphs.ts";
 import { startModelServer } from "../support/model-server.ts";
@@ -118,4 +120,22 @@ it("never shadows a model of the config, even one that came later", async () => 
     expect((await refusal(later.admin.providers.save(name, settings))).code).toBe("already_exists");
   }
   expect([(await later.run(ask())).state.reply, sent]).toEqual(["From the config", []]);
+});
+
+it("goes only to the checked addresses of a name, and to one that is not public only if that is listed too", async () => {
+  const server = await startModelServer();
+  server.reply("Hello");
+  const { host, port, pathname } = new URL(server.model.baseUrl);
+  const connect = (...hosts) =>
+    buildProviderPolicy({ providers: { hosts, encryptionKey: OLD }, limits: DEFAULT_LIMITS }, async () => [
+      { address: "127.0.0.1", family: 4 },
+    ]).connect("own", { ...server.model, baseUrl: `http://models.localhost:${port}${pathname}` }, API_KEY);
+  const { signal } = new AbortController();
+  const say = (model) => model.complete({ messages: [{ role: "user", content: "Hi" }] }, { signal, onDelta() {} });
+  const refused = { kind: "unsent", code: "host_not_allowed", message: expect.stringMatching(/^The host of "own"/) };
+  expect(await say(connect("*.localhost"))).toMatchObject(refused);
+  expect(await connect("*.localhost").discover(signal)).toMatchObject(refused);
+  expect(server.requests()).toEqual([]);
+  expect(await say(connect("*.localhost", host))).toMatchObject({ kind: "ok", value: { text: "Hello" } });
+  expect(await connect("*.localhost", host).discover(signal)).toMatchObject({ kind: "ok" });
 });

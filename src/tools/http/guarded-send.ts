@@ -21,16 +21,26 @@ export async function guardedSend(
   if (!hosts.allowsHost(url)) return notAllowed(`${url.host.slice(0, 300)} is not among the operator's http.hosts.`);
   if (literalAddress(url) !== undefined) return send(request, options);
 
+  const addresses = await allowedAddresses(url, { hosts, resolve, signal: options.signal });
+  return addresses.kind === "ok" ? send(request, { ...options, addresses: addresses.value }) : addresses;
+}
+
+/** Looks up a listed name, and keeps the addresses that it may lead to. A failure calls the host `shownAs`. */
+export async function allowedAddresses(
+  url: URL,
+  { hosts, resolve, signal }: { hosts: HostList; resolve: Resolver; signal: AbortSignal },
+  shownAs = url.hostname,
+): Promise<CallResult<LookupAddress[]>> {
   let found: LookupAddress[];
   try {
-    found = await untilAborted(resolve(url.hostname), options.signal);
+    found = await untilAborted(resolve(url.hostname), signal);
   } catch (error) {
-    const message = `${url.hostname} could not be looked up (${connectionFault(error)}).`;
+    const message = `${shownAs} could not be looked up (${connectionFault(error)}).`;
     return { kind: "unsent", code: "connection_failed", message, retryable: true };
   }
   const addresses = found.filter(({ address }) => hosts.allowsAddress(address, url));
-  if (addresses.length > 0) return send(request, { ...options, addresses });
-  return notAllowed(`${url.hostname} leads to an address that is not public. The operator must list that address too.`);
+  if (addresses.length > 0) return { kind: "ok", value: addresses };
+  return notAllowed(`${shownAs} leads to an address that is not public. The operator must list that address too.`);
 }
 
 function notAllowed(message: string): CallFailure {

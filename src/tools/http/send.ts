@@ -90,7 +90,7 @@ async function readResponse(response: Dispatcher.ResponseData, maxBytes: number)
   return { status, headers, body: Buffer.concat(chunks) };
 }
 
-function pinnedLookup(addresses: LookupAddress[]): LookupFunction {
+export function pinnedLookup(addresses: LookupAddress[]): LookupFunction {
   return (_hostname, { all }, callback) => {
     const [first] = addresses;
     // A socket expects its lookup to answer later, as a real one does.
