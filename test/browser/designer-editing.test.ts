@@ -216,3 +216,57 @@ test("with 300 nodes, dragging one and typing in one redraw nothing else", async
   await page.keyboard.press("Enter");
   await expect.poll(() => page.evaluate(() => document.activeElement.dataset.id)).toBe("s250");
 });
+
+test("a version from elsewhere is pointed out until it is dealt with, and stops a publish that has not seen it", async () => {
+  const app = await startConsole();
+  await app.admin.drafts.save("refund", { graph: { ...refundGraph(), label: "Mine" } });
+  await app.admin.graphs.publish(refundGraph({ threshold: 90 }));
+  const page = await app.signIn("dee", ["designer"], "designer/refund");
+  await control(page, "Label").fill("Still mine");
+  await expect.poll(async () => (await app.admin.drafts.get("refund")).graph.label).toBe("Still mine");
+  await page.reload();
+  await shows(page, "root published version 2 after this draft was begun.");
+  await button(page, "Keep the draft").click();
+  await expect.poll(async () => (await app.admin.drafts.get("refund")).basedOn).toBe(2);
+
+  await button(page, "Publish").click();
+  await page.getByLabel("I mean to remove or weaken these gates").check();
+  await page.route(/expectedVersion=2/, async (route) => {
+    await app.admin.graphs.publish(refundGraph({ gate: { quorum: 2 } }));
+    await route.continue();
+  });
+  await button(page, "Publish version 3").click();
+  await shows(page, "Version 3 is newer than what this draft began from");
+  await page.getByLabel("I mean to remove or weaken these gates").check();
+  await button(page, "Publish version 4").click();
+  await expect.poll(async () => (await app.admin.drafts.get("refund")).basedOn).toBe(4);
+});
+
+test("a renamed field stays wired, Escape leaves a field, and wrong files are named for what they are", async () => {
+  const app = await startConsole({ tools: { "help.search": { run: async () => [] } } });
+  const page = await app.signIn("dee", ["designer"], "designer/refund");
+  await openPanel(page, "Fields");
+  await details(page).getByText("amount", { exact: true }).click();
+  await control(page, "Name").fill("total");
+  await page.keyboard.press("Enter");
+  const { nodes } = await savedDraft(app, page, "refund");
+  expect([nodes[2].config.args.amount, (await app.admin.drafts.get("refund")).ok]).toEqual(["{{ total }}", true]);
+
+  await button(page, "Add Parallel lanes").click();
+  await button(page, "Add Retrieval").click();
+  await control(page, "Collection").selectOption("help");
+  await control(page, "Label").press("Escape");
+  await page.keyboard.press("Control+d");
+  await nodeAt(page, "retrieval2").waitFor();
+  expect((await savedDraft(app, page, "refund")).nodes.at(-1)).toEqual({
+    id: "retrieval2",
+    type: "retrieval",
+    config: { collection: "help" },
+  });
+
+  const buffer = Buffer.from(JSON.stringify(await app.admin.workspace.export()));
+  await page.locator("input[type=file]").setInputFiles({ name: "all.json", mimeType: "application/json", buffer });
+  await shows(page, "all.json is a workspace, not one graph.");
+  await button(page, "Dismiss").click();
+  expect(await page.getByText("all.json").count()).toBe(0);
+});

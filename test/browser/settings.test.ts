@@ -124,4 +124,14 @@ test("a designer exports the workspace, is told why a file is refused, and impor
   await submit(page, "Import");
   await shows(page, "Imported copy.json");
   expect((await app.admin.graphs.get("copy")).publishedBy).toBe("dee");
+
+  entry.versions = [structuredClone(entry.versions[0]), { ...entry.versions[0], version: 2 }];
+  await choose(100);
+  await shows(dialog(page), 'copy, version 2: More runs may reach "pay" without the approval of "review"');
+  await expectSound(page, "settings-import-weaker");
+  await button(dialog(page), "Import").click();
+  expect(await page.evaluate(() => document.activeElement.validity.valueMissing)).toBe(true);
+  await page.getByLabel("I mean to remove or weaken these gates").check();
+  await submit(page, "Import");
+  await expect.poll(async () => (await app.admin.graphs.get("copy")).version).toBe(2);
 });

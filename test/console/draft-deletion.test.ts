@@ -8,16 +8,15 @@ const labelled = (label) => ({ ...refundGraph(), label });
 async function editing() {
   const app = await startEngine();
   const { drafts } = app.admin;
-  const saver = new DraftSaver(drafts, "refund", 0);
+  const saver = new DraftSaver(drafts, "refund", 0, 0);
   saver.save(labelled("mine"));
   await saver.flush();
-  return { app, drafts, saver };
+  return { drafts, saver };
 }
 
-it("does not save over a draft that was deleted and begun again, though its revision is the same", async () => {
-  const { app, drafts, saver } = await editing();
+it("does not save over a draft that was deleted and begun again", async () => {
+  const { drafts, saver } = await editing();
   await drafts.delete("refund");
-  await app.clock.advance(1000);
   await drafts.save("refund", { graph: labelled("theirs") });
   saver.save(labelled("mine again"));
   await saver.flush();

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { crossingsOf } from "../../src/console/diagram/geometry.ts";
 import { layOut } from "../../src/console/diagram/layout.ts";
 import { edges, node } from "../support/graphs.ts";
 
@@ -20,6 +21,11 @@ test.each(EXAMPLES)("in %s, no nodes overlap, each is inside its container, and 
       id,
     ).toEqual([]);
   }
+});
+
+test("the two ways out of a loop do not cross", () => {
+  const { routes } = layOut(new Map(EXAMPLES).get("sql-analyst.json"));
+  expect(crossingsOf([...routes.values()].map(({ points }) => points))).toBe(0);
 });
 
 test("an unfinished graph is laid out too, whatever its ids", () => {

@@ -20,9 +20,12 @@ export function addNode(editor: Editor, stencil: Stencil, at?: Point): void {
   const { board, selection } = editor;
   const node = named(board, stencil);
   const selected = board.frames.get(selection.nodes.at(-1) ?? "");
+  // Only a lane can be put among lanes.
+  const fitsInside =
+    selected?.isContainer && (selected.shape.kind?.holds !== "lanes" || node.type === groupKind(board)?.type);
   const [parent, point] = at
     ? [frameAt(board.frames, at, ({ isContainer }) => isContainer)?.node.id, at]
-    : selected && !selected.isContainer
+    : selected && !fitsInside
       ? [selected.within.at(-1), below(selected)]
       : [selected?.node.id, freePoint(board, selected?.node.id)];
   let next = board.put(node, parent, point);

@@ -1,7 +1,7 @@
 import { createAtom } from "@xstate/store-react";
 import type { Api } from "../../../schemas/api.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
-import type { Draft, Graph, SaveDraft } from "../../../schemas/graph.ts";
+import type { Draft, Graph } from "../../../schemas/graph.ts";
 import { canonicalJson, type JsonObject } from "../../../schemas/json.ts";
 
 export type Saving =
@@ -17,9 +17,11 @@ const MAX_UNANSWERED = 20;
 /** Saves the latest graph once editing pauses, one save at a time, and never over a revision that it has not seen. */
 export class DraftSaver {
   readonly state = createAtom<Saving>({ status: "saved" });
+  /** The latest version that the designer knows of. */
+  readonly basedOn;
   readonly #drafts: Api["drafts"];
   readonly #id: string;
-  #seen: Pick<SaveDraft, "updatedAt"> & { revision: number };
+  #revision: number;
   #owed: Graph | undefined;
   /** What was sent without an answer, and so may have been saved. */
   #unanswered = new Set<string>();
@@ -27,14 +29,15 @@ export class DraftSaver {
   #round: Promise<void> | undefined;
 
   /** `revision` is 0 if there is no draft yet. */
-  constructor(drafts: Api["drafts"], id: string, revision: number, updatedAt?: string) {
+  constructor(drafts: Api["drafts"], id: string, revision: number, basedOn: number) {
     this.#drafts = drafts;
     this.#id = id;
-    this.#seen = { revision, ...(updatedAt && { updatedAt }) };
+    this.#revision = revision;
+    this.basedOn = createAtom(basedOn);
   }
 
   get hasDraft(): boolean {
-    return this.#seen.revision > 0;
+    return this.#revision > 0;
   }
 
   save(graph: Graph): void {
@@ -42,6 +45,13 @@ export class DraftSaver {
     if (this.state.get().status === "conflict") return;
     if (this.state.get().status === "saved") this.state.set({ status: "saving" });
     this.#later(QUIET_MS);
+  }
+
+  /** Notes that the designer has dealt with a version: published it, started from it or passed it over. */
+  rebase(version: number, shown: Graph): void {
+    this.basedOn.set(version);
+    // A copy, so that a save of the same graph that is under way does not count as this one.
+    if (this.hasDraft || this.#owed) this.save({ ...shown });
   }
 
   /** Saves now. It resolves whatever comes of that. */
@@ -59,6 +69,7 @@ export class DraftSaver {
     if (saving.status !== "conflict") return;
     this.#see(saving.theirs);
     if (keep === "theirs") this.#owed = undefined;
+    if (keep === "theirs" && saving.theirs) this.basedOn.set(saving.theirs.basedOn);
     this.state.set({ status: keep === "mine" ? "saving" : "saved" });
     void this.flush();
   }
@@ -66,13 +77,14 @@ export class DraftSaver {
   /** False if someone else has saved since: that is a conflict with `shown`, and nothing is deleted. */
   async deleteDraft(shown: Graph): Promise<boolean> {
     await this.flush();
-    const theirs = await ifFound(this.#drafts.get(this.#id));
-    if (theirs && (theirs.revision !== this.#seen.revision || theirs.updatedAt !== this.#seen.updatedAt)) {
+    try {
+      if (this.hasDraft) await ifFound(this.#drafts.delete(this.#id, { revision: this.#revision }));
+    } catch (error) {
+      if (!isStale(error)) throw error;
       this.#owed = shown;
-      this.state.set({ status: "conflict", theirs });
+      this.state.set({ status: "conflict", theirs: await ifFound(this.#drafts.get(this.#id)) });
       return false;
     }
-    if (theirs) await this.#drafts.delete(this.#id);
     this.#owed = undefined;
     this.#see(undefined);
     this.state.set({ status: "saved" });
@@ -80,7 +92,7 @@ export class DraftSaver {
   }
 
   #see(draft: Draft | undefined): void {
-    this.#seen = draft ? { revision: draft.revision, updatedAt: draft.updatedAt } : { revision: 0 };
+    this.#revision = draft?.revision ?? 0;
   }
 
   async #drain(): Promise<void> {
@@ -96,13 +108,17 @@ export class DraftSaver {
   async #send(graph: Graph): Promise<void> {
     const text = canonicalJson(graph);
     try {
-      const saved = await this.#drafts.save(this.#id, { graph: graph as JsonObject, ...this.#seen });
+      const saved = await this.#drafts.save(this.#id, {
+        graph: graph as JsonObject,
+        revision: this.#revision,
+        basedOn: this.basedOn.get(),
+      });
       this.#see(saved);
       this.#unanswered.clear();
       if (this.#owed === graph) this.#owed = undefined;
       this.state.set({ status: this.#owed ? "saving" : "saved" });
     } catch (error) {
-      if (!(error instanceof CountersignError && error.code === "stale_draft")) {
+      if (!isStale(error)) {
         this.#unanswered = new Set([...this.#unanswered, text].slice(-MAX_UNANSWERED));
         throw error;
       }
@@ -116,6 +132,10 @@ export class DraftSaver {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.flush(), delayMs);
   }
+}
+
+function isStale(error: unknown): boolean {
+  return error instanceof CountersignError && error.code === "stale_draft";
 }
 
 export function ifFound<T>(reading: Promise<T>): Promise<T | undefined> {

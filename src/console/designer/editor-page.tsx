@@ -58,13 +58,12 @@ export default function EditorPage({ id }: { id: string }): ReactNode {
 
 function Workspace({
   id,
-  newerVersion,
   onChange,
   editor,
   catalog,
   profiles,
   graphs,
-}: Design & { id: string; newerVersion?: number; onChange(): void }): ReactNode {
+}: Design & { id: string; onChange(): void }): ReactNode {
   const design = useMemo(() => ({ editor, catalog, profiles, graphs }), [editor, catalog, profiles, graphs]);
   useEffect(() => () => void editor.saver.flush(), [editor]);
   return (
@@ -73,7 +72,7 @@ function Workspace({
         <div className="design">
           <div className="design-top">
             <Header onChange={onChange} />
-            <Notices id={id} newerVersion={newerVersion} onChange={onChange} />
+            <Notices id={id} onChange={onChange} />
           </div>
           <Palette id={id} />
           <div className="design-middle">

@@ -1,4 +1,7 @@
+import { messageOf } from "../../../schemas/errors.ts";
 import type { Graph } from "../../../schemas/graph.ts";
+import { isObject } from "../../../schemas/json.ts";
+import { WORKSPACE_FORMAT } from "../../../schemas/workspace.ts";
 import { parseDocument } from "../../graph/read/document.ts";
 import { parseJson } from "../../graph/read/json.ts";
 import { asDrawable } from "./model/drawable.ts";
@@ -11,7 +14,15 @@ const MAX_DEPTH = 64;
 export async function readGraphFile(file: File): Promise<Graph> {
   if (file.size > MAX_FILE_BYTES) throw new Error(`${file.name} is too large to be a graph.`);
   const bytes = new Uint8Array(await file.arrayBuffer());
-  return asDrawable(await parseDocument(bytes, { name: file.name, maxDepth: MAX_DEPTH }));
+  const document = await parseDocument(bytes, { name: file.name, maxDepth: MAX_DEPTH });
+  if (isObject(document) && document.format === WORKSPACE_FORMAT) {
+    throw new Error(`${file.name} is a workspace, not one graph. Import it under Settings, Workspace.`);
+  }
+  try {
+    return asDrawable(document);
+  } catch (cause) {
+    throw new Error(`${file.name} is not a graph. ${messageOf(cause)}`, { cause });
+  }
 }
 
 export function readGraphText(text: string): Graph {

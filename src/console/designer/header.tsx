@@ -106,7 +106,7 @@ export function Header({ onChange }: { onChange(): void }): ReactNode {
           </Button>
         </div>
       </div>
-      <ErrorNotice error={importing.error} />
+      <ErrorNotice error={importing.error} onDismiss={importing.dismissError} />
       {dialog === "publish" && <PublishDialog graph={graph} onPublished={onChange} onClose={close} />}
       {dialog === "archive" && (
         <FormDialog

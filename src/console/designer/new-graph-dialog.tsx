@@ -30,7 +30,7 @@ export function NewGraphDialog({ taken, onClose }: { taken: string[]; onClose():
       : "Use letters, digits, dots, dashes and underscores.";
 
   const create = async (): Promise<void> => {
-    if (problem || !graph) throw new Error(problem ?? "Choose a file that holds a graph.");
+    if (!graph) throw new Error("Choose a file that holds a graph.");
     await api.drafts.save(id, { graph: Object.hasOwn(graph, "id") ? { ...graph, id } : { id, ...graph } });
     navigate(hrefOf(["designer", id]));
   };
@@ -73,6 +73,7 @@ export function NewGraphDialog({ taken, onClose }: { taken: string[]; onClose():
         {(control) => (
           <input
             {...control}
+            ref={(input) => input?.setCustomValidity(problem ?? "")}
             autoComplete="off"
             spellCheck={false}
             value={id}

@@ -12,17 +12,16 @@ import { RestoreDialog } from "./panels/versions-panel.tsx";
 
 interface NoticesProps {
   id: string;
-  /** A version that was published from elsewhere after the draft was last saved. */
-  newerVersion: number | undefined;
   onChange(): void;
 }
 
 /** What a designer must know before going on. */
-export function Notices({ id, newerVersion, onChange }: NoticesProps): ReactNode {
+export function Notices({ id, onChange }: NoticesProps): ReactNode {
   const { editor, graphs } = useDesign();
   const saving = useSelector(editor.saver.state, (state) => state);
   const published = graphs.find((graph) => graph.id === id)?.published;
-  const [newer, setNewer] = useState<"told" | "restoring" | "seen">("told");
+  const basedOn = useSelector(editor.saver.basedOn, (version) => version);
+  const [restoring, setRestoring] = useState<number>();
   const action = useAction();
   const theirs = saving.status === "conflict" ? saving.theirs : undefined;
   const takeTheirs = async (): Promise<void> => {
@@ -67,23 +66,21 @@ export function Notices({ id, newerVersion, onChange }: NoticesProps): ReactNode
           This graph is archived, so no run of it can be started.
         </Notice>
       )}
-      {newerVersion && newerVersion === published?.version && newer !== "seen" && (
+      {published && published.version > basedOn && (
         <Notice
           tone="accent"
           action={
             <>
-              <Button onClick={() => setNewer("restoring")}>Start from version {newerVersion}</Button>
-              <Button onClick={() => setNewer("seen")}>Keep the draft</Button>
+              <Button onClick={() => setRestoring(published.version)}>Start from version {published.version}</Button>
+              <Button onClick={() => editor.saver.rebase(published.version, editor.board.graph)}>Keep the draft</Button>
             </>
           }
         >
-          {published.publishedBy} published version {newerVersion} after this draft was last saved.
+          {published.publishedBy} published version {published.version} after this draft was begun.
         </Notice>
       )}
-      {newerVersion && newer === "restoring" && (
-        <RestoreDialog id={id} version={newerVersion} onClose={() => setNewer("seen")} />
-      )}
-      <ErrorNotice error={action.error} />
+      {restoring && <RestoreDialog id={id} version={restoring} onClose={() => setRestoring(undefined)} />}
+      <ErrorNotice error={action.error} onDismiss={action.dismissError} />
     </>
   );
 }

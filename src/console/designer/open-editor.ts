@@ -6,7 +6,7 @@ import { DraftSaver, ifFound } from "./draft-saver.ts";
 import { contentKey, Editor } from "./editor.ts";
 import { asDrawable } from "./model/drawable.ts";
 
-export type Opened = { editor: Editor; newerVersion?: number } | { undrawable: Draft; problem: unknown };
+export type Opened = { editor: Editor } | { undrawable: Draft; problem: unknown };
 
 /** Editors that were left with changes still to save. Coming back finds them as they were. */
 const unsaved = new Map<string, Editor>();
@@ -29,14 +29,14 @@ export async function openEditor(owner: string, id: string, kinds: CatalogKind[]
   }
   if (!graph) throw new CountersignError("not_found", `There is no graph or draft "${id}".`);
 
+  const isBehind = draft && version && contentKey(version.graph) !== contentKey(graph);
+  const basedOn = isBehind ? draft.basedOn : (version?.version ?? 0);
   const editor = new Editor(
     graph,
     kinds,
     await api.graphs.analyze(graph),
-    new DraftSaver(api.drafts, id, draft?.revision ?? 0, draft?.updatedAt),
+    new DraftSaver(api.drafts, id, draft?.revision ?? 0, basedOn),
   );
   editor.saver.state.subscribe(({ status }) => (status === "saved" ? unsaved.delete(key) : unsaved.set(key, editor)));
-  const isBehind =
-    draft && version && version.publishedAt > draft.updatedAt && contentKey(version.graph) !== contentKey(graph);
-  return { editor, newerVersion: isBehind ? version.version : undefined };
+  return { editor };
 }

@@ -11,7 +11,7 @@ import { readGraphText } from "./files.ts";
 
 /** The API takes any object as a draft. One that is not even shaped like a graph is mended as text first. */
 export function Undrawable({
-  undrawable: { id, graph, revision, updatedAt },
+  undrawable: { id, graph, revision },
   problem,
   onSaved,
 }: {
@@ -22,7 +22,7 @@ export function Undrawable({
   const [text, setText] = useState(() => JSON.stringify({ ...graph, id }, null, 2));
   const action = useAction();
   const save = async (): Promise<void> => {
-    await api.drafts.save(id, { graph: readGraphText(text) as JsonObject, revision, updatedAt });
+    await api.drafts.save(id, { graph: readGraphText(text) as JsonObject, revision });
     onSaved();
   };
   return (

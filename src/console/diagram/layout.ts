@@ -1,7 +1,7 @@
 import { Graph as Dagre, layout as runDagre } from "@dagrejs/dagre";
 import type { Graph, GraphNode } from "../../../schemas/graph.ts";
 import { type CaptionedEdge, captionedEdges, nodeName } from "./captions.ts";
-import { anchored, fromBorder, moved, type Point, type Size } from "./geometry.ts";
+import { anchored, crossingsOf, fromBorder, moved, type Point, type Size } from "./geometry.ts";
 import { lookOf } from "./kinds.ts";
 
 /** Its corner is measured from its parent's. */
@@ -32,6 +32,7 @@ interface Level extends Size {
 const PADDING = 18;
 const HEADER = 34;
 const CHARACTER = 6.9;
+const MAX_LINKS_TRIED_TWICE = 60;
 
 /**
  * Places a graph from top to bottom. Each container is laid out by itself and is then one large node to its siblings,
@@ -61,7 +62,13 @@ export function layOut(graph: Graph, measure = sizeOf): Layout {
       const isDeeper = from === to && from !== edge.source && from !== edge.target;
       return from === undefined || isDeeper ? [] : [{ edge, from, to }];
     });
-    return arrange(parent === undefined ? undefined : nodes.get(parent), members, links);
+    const container = parent === undefined ? undefined : nodes.get(parent);
+    const level = arrange(container, members, links);
+    // dagre can settle on a needless crossing, which makes a caption seem to be another edge's. Another order may not.
+    const crossings = ({ pieces }: Level): number => crossingsOf([...pieces.values()].map(({ points }) => points));
+    if (links.length > MAX_LINKS_TRIED_TWICE || crossings(level) === 0) return level;
+    const other = arrange(container, members, links.toReversed());
+    return crossings(other) < crossings(level) ? other : level;
   };
 
   const layout: Layout = { boxes: new Map(), routes: new Map() };

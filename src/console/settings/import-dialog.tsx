@@ -8,6 +8,7 @@ import { useQuery } from "../state/use-query.ts";
 import { Dialog, FormDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Loading } from "../ui/states.tsx";
+import { WEAKENING_CONSENT, Weakenings } from "../ui/weakenings.tsx";
 import { plural } from "../ui/wording.ts";
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
@@ -44,10 +45,14 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
       </Dialog>
     );
   }
+  const weakenings = added.flatMap(({ id, version, weakenings = [] }) =>
+    weakenings.map(({ message }) => `${id}, version ${version}: ${message}`),
+  );
   const submit = (): Promise<void> =>
     api.workspace.import(data.workspace).then(() => announce(`Imported ${file.name}`));
   return (
     <FormDialog title={title} submitLabel="Import" onSubmit={submit} onClose={onClose}>
+      <Weakenings messages={weakenings} />
       <Notice tone="accent" title={`${plural(added.length, "item")} to add`}>
         <Items items={added} />
       </Notice>
@@ -55,6 +60,11 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
         <p className="muted">New runs will follow each graph's highest version.</p>
       )}
       {keptNotice}
+      {weakenings.length > 0 && (
+        <label className="row">
+          <input type="checkbox" required /> {WEAKENING_CONSENT}
+        </label>
+      )}
     </FormDialog>
   );
 }

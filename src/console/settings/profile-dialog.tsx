@@ -53,8 +53,12 @@ function schemaOf(isNew: boolean, models: string[], tools: string[]): JsonSchema
     required: ["name"],
     properties: {
       ...(isNew && { name: { type: "string", description: "What nodes give as their profile." } }),
-      role: { type: "string", maxLength: 200 },
-      type: { type: "string", maxLength: 200 },
+      role: {
+        type: "string",
+        maxLength: 200,
+        description: "A label for people, such as Researcher. It grants nothing.",
+      },
+      type: { type: "string", maxLength: 200, description: "Another label. No run reads it." },
       description: { type: "string" },
       model: { enum: models },
       systemPrompt: {

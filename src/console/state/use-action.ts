@@ -5,6 +5,7 @@ export interface Action {
   error: unknown;
   /** Does nothing while an earlier one is under way, so a double click counts once. */
   run(work: () => Promise<unknown>): Promise<void>;
+  dismissError(): void;
 }
 
 /** The progress of something that the user has asked for. */
@@ -24,5 +25,5 @@ export function useAction(): Action {
       isRunning.current = false;
     }
   };
-  return { isBusy: state.isBusy, error: state.error, run };
+  return { isBusy: state.isBusy, error: state.error, run, dismissError: () => setState(({ isBusy }) => ({ isBusy })) };
 }

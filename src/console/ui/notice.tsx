@@ -1,7 +1,8 @@
-import { CircleAlert, CircleCheck, Info, TriangleAlert } from "lucide-react";
+import { CircleAlert, CircleCheck, Info, TriangleAlert, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { messageOf } from "../../../schemas/errors.ts";
 import type { Tone } from "./badge.tsx";
+import { IconButton } from "./button.tsx";
 
 const ICONS = { neutral: Info, accent: Info, success: CircleCheck, warning: TriangleAlert, danger: CircleAlert };
 
@@ -33,6 +34,11 @@ export function Notice({ tone = "neutral", title, action, children }: NoticeProp
 }
 
 /** Nothing, unless there is an error. */
-export function ErrorNotice({ error }: { error: unknown }): ReactNode {
-  return error ? <Notice tone="danger">{messageOf(error)}</Notice> : null;
+export function ErrorNotice({ error, onDismiss }: { error: unknown; onDismiss?(): void }): ReactNode {
+  const action = onDismiss && <IconButton icon={X} label="Dismiss" onClick={onDismiss} />;
+  return error ? (
+    <Notice tone="danger" action={action}>
+      {messageOf(error)}
+    </Notice>
+  ) : null;
 }

@@ -13,6 +13,7 @@ const OTHER_KEYS = [
   { label: "Go from node to node, and on to the edges", keys: ["Tab"] },
   { label: "Select what has the focus", keys: ["Enter"] },
   { label: "Select one more", keys: ["Ctrl+Enter"] },
+  { label: "Leave a field, for the canvas", keys: ["Escape"] },
   { label: "Move the selected nodes", keys: ["Arrows"] },
   { label: "Copy, cut, paste", keys: ["Ctrl+C", "Ctrl+X", "Ctrl+V"] },
 ];

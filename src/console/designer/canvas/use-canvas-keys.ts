@@ -9,10 +9,11 @@ import type { Action } from "./actions.ts";
 
 const TYPING = "input:not([type=checkbox]), textarea, select";
 
-/** The keys of these actions, and the clipboard. They rest while a field or a dialog has the focus. */
+/** The keys of these actions, and the clipboard. They rest while a field or a dialog has the focus, until Escape. */
 export function useCanvasKeys(editor: Editor, actions: Action[]): void {
   const isTaken = ({ target }: Event): boolean => target instanceof Element && !!target.closest(`${TYPING}, dialog`);
   const onKey = useEffectEvent((event: KeyboardEvent) => {
+    if (isLeaving(event)) return leaveField(editor);
     if (isTaken(event) || event.altKey) return;
     const isCommand = event.ctrlKey || event.metaKey;
     const key = event.key.length === 1 ? event.key.toUpperCase() : event.key;
@@ -47,4 +48,16 @@ export function useCanvasKeys(editor: Editor, actions: Action[]): void {
     }
     return () => listening.abort();
   }, []);
+}
+
+/** Escape in a field, unless that has a use for it, such as closing its suggestions. */
+function isLeaving({ key, target, defaultPrevented, isComposing }: KeyboardEvent): boolean {
+  const isInField = target instanceof Element && target.matches(TYPING) && !target.closest("dialog");
+  return key === "Escape" && isInField && !defaultPrevented && !isComposing;
+}
+
+function leaveField(editor: Editor): void {
+  (document.activeElement as HTMLElement | null)?.blur();
+  const [id = editor.selection.edges[0] ?? ""] = editor.selection.nodes;
+  document.querySelector<HTMLElement>(`.design-canvas [data-id="${CSS.escape(id)}"]`)?.focus({ preventScroll: true });
 }

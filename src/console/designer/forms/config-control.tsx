@@ -68,6 +68,11 @@ export function ConfigControl({ node, ...props }: SchemaFieldProps & { node: Gra
     if (key === "model") {
       return <OpenPicker {...props} options={catalog.models.map((model) => ({ value: model.key, label: model.id }))} />;
     }
+    if (key === "collection") {
+      // The catalog has each collection as a tool.
+      const collections = catalog.tools.flatMap(({ name }) => /^(.+)\.search$/.exec(name)?.[1] ?? []);
+      return <Picker {...props} options={options(collections)} />;
+    }
     if (key === "profile") return <Picker {...props} options={options(profiles.map(({ name }) => name))} />;
     if (key === "graph")
       return (

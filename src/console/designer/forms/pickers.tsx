@@ -129,7 +129,12 @@ export function NameField({ label, note, name, problemOf, onRename }: NameFieldP
           value={typed ?? name}
           onChange={({ target }) => setTyped(target.value)}
           onBlur={commit}
-          onKeyDown={({ key }) => (key === "Enter" ? commit() : key === "Escape" && setTyped(undefined))}
+          onKeyDown={(event) => {
+            if (event.key === "Enter") commit();
+            if (event.key !== "Escape" || typed === undefined) return;
+            event.preventDefault();
+            setTyped(undefined);
+          }}
         />
       )}
     </Field>

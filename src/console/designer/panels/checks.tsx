@@ -15,6 +15,7 @@ import { useDesign, useEditor } from "../context.ts";
 import { contentKey, type Selection } from "../editor.ts";
 
 const QUIET_MS = 200;
+const LIST = new Intl.ListFormat("en-GB");
 
 /** Has the graph checked whenever its content has changed, and lists the problems, or else the proof. */
 export function Checks(): ReactNode {
@@ -60,8 +61,10 @@ export function Checks(): ReactNode {
     if (perCall) return `asks for approval of each call of ${tool} that needs one.`;
     const by = gates.map(({ nodeId, stages }) => `${nameOf(nodeId)} (${stages.map(describeStage).join(", then ")})`);
     const floor = catalog.tools.find(({ name }) => name === tool)?.approval.map(({ when }) => when);
-    const exempt = exemptPath ? ` Runs with no approval are proved never to have ${floor?.join(" or ")}.` : "";
-    return by.length > 0 ? `is protected by ${by.join(" and ")}.${exempt}` : `has no gate.${exempt}`;
+    const exempt = exemptPath
+      ? ` Runs with no approval are proved never to have ${[...new Set(floor)].join(" or ")}.`
+      : "";
+    return by.length > 0 ? `is protected by ${LIST.format(by)}.${exempt}` : `has no gate.${exempt}`;
   };
 
   return (
@@ -101,7 +104,9 @@ export function Checks(): ReactNode {
           ),
         )}
         {ok && protections.length === 0 && (
-          <li className="design-row muted">No node of this graph calls a sensitive tool.</li>
+          <li className="design-row muted">
+            No node of this graph calls a sensitive tool. Any child graph is proved by itself.
+          </li>
         )}
       </ul>
     </section>

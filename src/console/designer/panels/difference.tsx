@@ -3,8 +3,8 @@ import type { Condition } from "../../../../schemas/condition.ts";
 import type { GraphChange, GraphComparison } from "../../../../schemas/design.ts";
 import { conditionText } from "../../diagram/captions.ts";
 import { Badge } from "../../ui/badge.tsx";
-import { Notice } from "../../ui/notice.tsx";
 import { Change, Text } from "../../ui/value.tsx";
+import { Weakenings } from "../../ui/weakenings.tsx";
 import { humanize } from "../../ui/wording.ts";
 
 const TONES = { added: "success", removed: "danger", changed: "warning" } as const;
@@ -21,17 +21,7 @@ const SUBJECTS: Record<GraphChange["subject"], string> = {
 export function Difference({ comparison: { changes, weakenings } }: { comparison: GraphComparison }): ReactNode {
   return (
     <>
-      {weakenings.length > 0 && (
-        <Notice tone="warning" title="Gates are removed or weakened">
-          <ul className="design-weakenings">
-            {weakenings.map(({ message }) => (
-              <li key={message}>
-                <Text>{message}</Text>
-              </li>
-            ))}
-          </ul>
-        </Notice>
-      )}
+      <Weakenings messages={weakenings.map(({ message }) => message)} />
       <ul className="design-changes" aria-label="Changes">
         {changes.map(({ subject, id, change, keys }) => (
           <li key={`${subject} ${id}`}>

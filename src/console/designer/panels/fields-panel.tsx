@@ -2,13 +2,16 @@ import { Plus, Trash2 } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { StateField } from "../../../../schemas/graph.ts";
 import type { Json, JsonSchema } from "../../../../schemas/json.ts";
+import { RESERVED_WORDS } from "../../../expressions/names.ts";
 import { SchemaField } from "../../form/schema-form.tsx";
+import { announce } from "../../state/toasts.ts";
 import { Badge } from "../../ui/badge.tsx";
 import { Button } from "../../ui/button.tsx";
 import { Field } from "../../ui/field.tsx";
 import { useDesign, useEditor } from "../context.ts";
 import { NameField, Picker } from "../forms/pickers.tsx";
 import { patched } from "../model/edit-nodes.ts";
+import { renameField } from "../model/rename-field.ts";
 
 const TYPES: Record<StateField["type"], string> = {
   string: "Text",
@@ -20,6 +23,7 @@ const TYPES: Record<StateField["type"], string> = {
   messages: "Conversation",
 };
 const TYPE_OPTIONS = Object.entries(TYPES).map(([value, label]) => ({ value, label }));
+const BUILT_IN = ["run", "error"];
 const SOURCES = [
   { value: "required", label: "The requester must give it" },
   { value: "optional", label: "The requester may give it" },
@@ -35,8 +39,13 @@ export function FieldsPanel(): ReactNode {
   const [type, setType] = useState<StateField["type"]>("string");
   const set = (stateSchema: StateField[], merge?: string): void =>
     editor.edit({ ...editor.board.graph, stateSchema }, { merge });
+  const rename = (from: string, to: string): void => {
+    editor.edit(renameField(editor.board.graph, editor.board.kinds, from, to));
+    announce(`Renamed ${from} to ${to} in this graph, but not in those that run it, or in triggers`);
+  };
   const problemOf = (wanted: string): string | undefined => {
     if (!/^[A-Za-z_]\w{0,127}$/.test(wanted)) return "Use letters, digits and underscores, and no digit first.";
+    if (RESERVED_WORDS.has(wanted) || BUILT_IN.includes(wanted)) return "Expressions use this word themselves.";
     return fields.some((field) => field.name === wanted) ? "Another field has this name." : undefined;
   };
   return (
@@ -60,6 +69,7 @@ export function FieldsPanel(): ReactNode {
               onChange={(changes) =>
                 set(fields.with(index, patched(field, changes)), `field ${index} ${Object.keys(changes)}`)
               }
+              onRename={(to) => rename(field.name, to)}
               onRemove={() => set(fields.toSpliced(index, 1))}
             />
           ))}
@@ -101,10 +111,11 @@ interface FieldSettingsProps {
   field: StateField;
   problemOf(name: string): string | undefined;
   onChange(changes: Partial<StateField>): void;
+  onRename(name: string): void;
   onRemove(): void;
 }
 
-function FieldSettings({ field, problemOf, onChange, onRemove }: FieldSettingsProps): ReactNode {
+function FieldSettings({ field, problemOf, onChange, onRename, onRemove }: FieldSettingsProps): ReactNode {
   const source = field.internal ? "internal" : field.required ? "required" : "optional";
   const type = field.type === "messages" ? "array" : field.type;
   const setting = (key: keyof StateField, label: string, schema: JsonSchema): ReactNode => (
@@ -127,7 +138,7 @@ function FieldSettings({ field, problemOf, onChange, onRemove }: FieldSettingsPr
       </summary>
       <div className="stack">
         <div className="design-pair">
-          <NameField label="Name" name={field.name} problemOf={problemOf} onRename={(name) => onChange({ name })} />
+          <NameField label="Name" name={field.name} problemOf={problemOf} onRename={onRename} />
           <Picker
             label="Type"
             schema={{}}

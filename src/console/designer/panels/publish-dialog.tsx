@@ -12,6 +12,8 @@ import { Button } from "../../ui/button.tsx";
 import { Dialog } from "../../ui/dialog.tsx";
 import { ErrorNotice, Notice } from "../../ui/notice.tsx";
 import { Loaded } from "../../ui/states.tsx";
+import { WEAKENING_CONSENT } from "../../ui/weakenings.tsx";
+import { useDesign } from "../context.ts";
 import { Difference } from "./difference.tsx";
 
 interface PublishProps {
@@ -21,6 +23,7 @@ interface PublishProps {
 }
 
 export function PublishDialog({ graph, onPublished, onClose }: PublishProps): ReactNode {
+  const { saver } = useDesign().editor;
   const compare = (): Promise<GraphComparison> => api.graphs.compare({ graph: graph as JsonObject });
   const comparison = useQuery("comparison", compare);
   const { data, error } = comparison;
@@ -32,11 +35,18 @@ export function PublishDialog({ graph, onPublished, onClose }: PublishProps): Re
   const isHeld = !!data?.weakenings.length && accepted !== shown;
 
   const publish = async (): Promise<void> => {
-    if (canonicalJson(await compare()) !== shown) {
+    const outdated = (): never => {
       comparison.reload();
       throw new Error("Something was published while this was open. Read the changes again.");
-    }
-    const { id, version } = await api.graphs.publish(graph);
+    };
+    // A child or a profile may have changed, which the expected version would not tell.
+    if (canonicalJson(await compare()) !== shown) outdated();
+    const { id, version } = await api.graphs
+      .publish(graph, { expectedVersion: data?.version ?? 0 })
+      .catch((error: unknown) =>
+        error instanceof CountersignError && error.code === "stale_version" ? outdated() : Promise.reject(error),
+      );
+    saver.rebase(version, graph);
     announce(`Published version ${version} of ${id}`);
     onPublished();
     onClose();
@@ -46,7 +56,7 @@ export function PublishDialog({ graph, onPublished, onClose }: PublishProps): Re
     <Dialog title={`Publish ${graph.id}`} isWide onClose={onClose}>
       {refusals ? (
         <Notice tone="danger" title="This graph cannot be published">
-          <ul className="design-weakenings">
+          <ul className="notice-list">
             {refusals.map(({ message }) => (
               <li key={message}>{message}</li>
             ))}
@@ -66,6 +76,11 @@ export function PublishDialog({ graph, onPublished, onClose }: PublishProps): Re
                     ? "This is the first version."
                     : `Compared with version ${found.version}. New runs follow the new version, and those under way keep their own.`}
                 </p>
+                {(found.version ?? 0) > saver.basedOn.get() && (
+                  <Notice tone="warning" title={`Version ${found.version} is newer than what this draft began from`}>
+                    Publishing undoes any of its changes that the draft lacks. They are among those below.
+                  </Notice>
+                )}
                 <Difference comparison={found} />
                 {found.version !== null && <Backtest graph={graph} />}
                 {found.weakenings.length > 0 && (
@@ -75,7 +90,7 @@ export function PublishDialog({ graph, onPublished, onClose }: PublishProps): Re
                       checked={!isHeld}
                       onChange={({ target }) => setAccepted(target.checked ? shown : undefined)}
                     />
-                    I mean to remove or weaken these gates
+                    {WEAKENING_CONSENT}
                   </label>
                 )}
               </>

@@ -64,6 +64,7 @@ export function RestoreDialog({ id, version, onClose }: { id: string; version: n
   const restore = async (): Promise<void> => {
     if (editor.isFrozen) throw new Error("Unlock the canvas first.");
     editor.edit((await api.graphs.get(id, version)).graph, { select: {} });
+    editor.saver.rebase(Math.max(version, data?.version ?? editor.saver.basedOn.get()), editor.board.graph);
     announce(`The draft is now as version ${version} was`);
   };
   return (
