@@ -52,7 +52,6 @@ export interface Change {
   versions?: VersionRecord[];
   /** The stored `revision` must be one less; 1 means that the draft must be new. */
   drafts?: DraftRecord[];
-  removeDrafts?: { tenant: string; id: string }[];
   /** As `drafts`. */
   users?: UserRecord[];
   /** Inserted or replaced. */

@@ -3,7 +3,7 @@ import type { Change } from "../../engine/ports/store.ts";
 import { putKey, writeUser } from "./accounts.ts";
 import type { Connection } from "./connection.ts";
 import { putEffect, removeEffect } from "./effects.ts";
-import { insertVersion, removeDraft, writeDraft } from "./graphs.ts";
+import { insertVersion, writeDraft } from "./graphs.ts";
 import { appendHistory } from "./history.ts";
 import { putFiling } from "./inbox.ts";
 import { putItem, removeItem, reviseItem } from "./items.ts";
@@ -19,7 +19,6 @@ export function applyChange(db: Connection, change: Change, seal: Sealer): "comm
   for (const filing of change.filings ?? []) putFiling(db, filing);
   for (const id of change.removeEffects ?? []) removeEffect(db, id);
   for (const effect of change.putEffects ?? []) putEffect(db, effect);
-  for (const { tenant, id } of change.removeDrafts ?? []) removeDraft(db, tenant, id);
   for (const key of change.keys ?? []) putKey(db, key);
   for (const key of change.removeItems ?? []) removeItem(db, key);
   for (const item of change.putItems ?? []) putItem(db, item);

@@ -62,10 +62,6 @@ export function writeDraft(db: Connection, draft: DraftRecord): boolean {
   return db.run(draft.revision === 1 ? INSERT_DRAFT : UPDATE_DRAFT, ...row) === 1;
 }
 
-export function removeDraft(db: Connection, tenant: string, id: string): void {
-  db.run("DELETE FROM drafts WHERE tenant = ? AND id = ?", encodeKey(tenant), encodeKey(id));
-}
-
 export function getDraft(db: Connection, tenant: string, id: string): DraftRecord | undefined {
   return db.record("SELECT record FROM drafts WHERE tenant = ? AND id = ?", encodeKey(tenant), encodeKey(id));
 }

@@ -56,7 +56,6 @@ export function writesOf(change: Change): Write[] {
     ),
     ...each(change.requests, requestWrites),
     ...each(change.filings, filingWrite),
-    ...each(change.removeDrafts, (draft) => remove(TABLES.drafts, keyOf(draft))),
     ...each(change.keys, (key) =>
       put(TABLES.apiKeys, { ...rowOf(key), user_id: encodeKey(key.user), hash: encodeKey(key.hash) }),
     ),

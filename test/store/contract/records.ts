@@ -49,14 +49,13 @@ export function recordContract() {
     expect(await store.listVersions("t", "b", { after: 9, limit: 2 })).toEqual([summary("b", 2)]);
   });
 
-  it("revises, lists and removes drafts", async ({ store }) => {
+  it("revises and lists drafts", async ({ store }) => {
     await store.commit({ drafts: [draft("b", 1), draft("a", 1)] });
     expect(await store.commit({ drafts: [draft("b", 2)] })).toBe("committed");
     expect(await store.getDraft("t", "b")).toEqual(draft("b", 2));
     expect(await store.listDrafts("t", { after: "a", limit: 5 })).toEqual([{ ...draft("b", 2), graph: undefined }]);
-    await store.commit({ removeDrafts: [{ tenant: "t", id: "b" }] });
-    expect((await store.listDrafts("t", all)).map(({ id }) => id)).toEqual(["a"]);
-    expect(await store.commit({ drafts: [draft("b", 1)] })).toBe("committed");
+    await store.commit({ drafts: [{ ...draft("b", 3), deleted: true }] });
+    expect((await store.listDrafts("t", all)).map(({ deleted }) => deleted)).toEqual([undefined, true]);
   });
 
   it("revises users and replaces keys", async ({ store }) => {
