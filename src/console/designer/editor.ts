@@ -8,6 +8,7 @@ import type { DraftSaver } from "./draft-saver.ts";
 import { type Arrangement, automaticArrangement, storedArrangement, withArrangement } from "./model/arrangement.ts";
 import { Board } from "./model/board.ts";
 import { listEdges } from "./model/edit-edges.ts";
+import { isSame } from "./model/is-same.ts";
 
 export interface Selection {
   nodes: string[];
@@ -79,7 +80,7 @@ export class Editor {
 
   edit(next: Graph | Board, { merge, select }: EditOptions = {}): void {
     const graph = next instanceof Board ? next.graph : next;
-    if (this.isFrozen || JSON.stringify(graph) === JSON.stringify(this.board.graph)) return;
+    if (this.isFrozen || isSame(graph, this.board.graph)) return;
     const { past } = this.state.get();
     const merges = merge !== undefined && merge === this.#last.merge && Date.now() - this.#last.at < MERGE_MS;
     this.#show(graph, { past: merges ? past : [...past, this.board.graph].slice(-MAX_UNDO), future: [] }, select);
@@ -131,7 +132,7 @@ export class Editor {
   #show(graph: Graph, changes: Partial<EditorState>, select?: Partial<Selection>): void {
     const board = this.#boardOf(graph, this.state.get().analysis);
     const { nodes, edges } = select ? { ...NOTHING, ...select } : this.selection;
-    const edgeIds = new Set(listEdges(graph).map(({ id }) => id));
+    const edgeIds = new Set(edges.length > 0 ? listEdges(graph).map(({ id }) => id) : []);
     const selection = {
       nodes: nodes.filter((id) => board.frames.has(id)),
       edges: edges.filter((id) => edgeIds.has(id)),

@@ -10,7 +10,7 @@ import {
   useViewportStore,
 } from "@xyflow/react";
 import { Maximize, Minus, Plus } from "lucide-react";
-import { type ReactNode, type RefObject, useEffect, useEffectEvent, useRef } from "react";
+import { type ReactNode, type RefObject, useCallback, useEffect, useEffectEvent, useRef } from "react";
 import { IconButton } from "../ui/button.tsx";
 import { RoutedEdge } from "./edge.tsx";
 import type { FlowEdge, FlowNode } from "./elements.ts";
@@ -31,9 +31,13 @@ export function Canvas({ children, staysPut = false, ...props }: CanvasProps): R
   const notePlaced = (): void => {
     isPlacedByUser.current = true;
   };
+  // A new function would update React Flow's store, and so have every node and edge looked at again.
+  const onMove = useCallback((event: unknown) => {
+    if (event) isPlacedByUser.current = true;
+  }, []);
   return (
     <ReactFlow
-      onMove={(event) => event && notePlaced()}
+      onMove={onMove}
       className="diagram"
       nodeTypes={NODE_TYPES}
       edgeTypes={EDGE_TYPES}

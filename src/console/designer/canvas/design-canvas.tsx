@@ -11,7 +11,7 @@ import { type Editor, isFrozen } from "../editor.ts";
 import { frameAt } from "../model/frames.ts";
 import { EditableNode } from "./editable-node.tsx";
 import { proofMarks } from "./proof-marks.ts";
-import { Stage } from "./scene.ts";
+import { Stage, withSelected } from "./scene.ts";
 import { useReveal } from "./use-reveal.ts";
 import "./canvas.css";
 
@@ -42,10 +42,9 @@ export function DesignCanvas(): ReactNode {
   const [dragged, setDragged] = useState<ReadonlyMap<string, Point>>();
   const isDragging = useRef(false);
   const marks = useMemo(() => trialMarks ?? proofMarks(board, analysis), [trialMarks, board, analysis]);
-  const scene = useMemo(
-    () => stage.sceneOf(board, selection, marks, dragged),
-    [stage, board, selection, marks, dragged],
-  );
+  const scene = useMemo(() => stage.sceneOf(board, marks, dragged), [stage, board, marks, dragged]);
+  const nodes = useMemo(() => withSelected(scene.nodes, selection.nodes), [scene.nodes, selection.nodes]);
+  const edges = useMemo(() => withSelected(scene.edges, selection.edges), [scene.edges, selection.edges]);
   const frame = useRef<HTMLDivElement>(null);
 
   useReveal(frame, isDragging);
@@ -95,7 +94,8 @@ export function DesignCanvas(): ReactNode {
       <Canvas
         aria-label="Canvas"
         staysPut
-        {...scene}
+        nodes={nodes}
+        edges={edges}
         nodeTypes={NODE_TYPES}
         fitView={first.length > 0}
         fitViewOptions={fit}

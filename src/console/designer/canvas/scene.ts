@@ -1,10 +1,10 @@
 import { conditionText, nodeName } from "../../diagram/captions.ts";
 import type { FlowEdge, FlowNode, Marks } from "../../diagram/elements.ts";
 import type { Point } from "../../diagram/geometry.ts";
-import type { Selection } from "../editor.ts";
 import type { Board } from "../model/board.ts";
 import { listEdges } from "../model/edit-edges.ts";
 import { type Frames, framesOf } from "../model/frames.ts";
+import { isSame } from "../model/is-same.ts";
 import type { Shape } from "../model/shapes.ts";
 import { wayOf } from "../model/ways.ts";
 import { orderedOutlets, shareOf } from "./outlets.ts";
@@ -20,25 +20,37 @@ export interface Scene {
 
 /** Turns boards into React Flow's elements. One that has not changed stays the same object, and is not drawn again. */
 export class Stage {
-  #known = new Map<string, FlowNode | FlowEdge>();
+  #scene: Scene = { nodes: [], edges: [] };
 
-  sceneOf(board: Board, selection: Selection, marks: Marks, dragged?: ReadonlyMap<string, Point>): Scene {
+  sceneOf(board: Board, marks: Marks, dragged?: ReadonlyMap<string, Point>): Scene {
     const frames = dragged ? framesOf(board.graph, board.arrangement, board.shapes, dragged) : board.frames;
-    const known = new Map<string, FlowNode | FlowEdge>();
-    const reuse = <Element extends FlowNode | FlowEdge>(element: Element): Element => {
-      const key = JSON.stringify(element);
-      known.set(key, this.#known.get(key) ?? element);
-      return known.get(key) as Element;
-    };
     const outlets = orderedOutlets(board);
-    const nodes = nodesOf(frames, outlets, new Set(selection.nodes), marks).map(reuse);
-    const edges = edgesOf(board, frames, outlets, new Set(selection.edges), marks).map(reuse);
-    this.#known = known;
-    return { nodes, edges };
+    this.#scene = {
+      nodes: reusing(this.#scene.nodes, nodesOf(frames, outlets, marks)),
+      edges: reusing(this.#scene.edges, edgesOf(board, frames, outlets, marks)),
+    };
+    return this.#scene;
   }
 }
 
-function nodesOf(frames: Frames, outlets: Outlets, selected: Set<string>, marks: Marks): FlowNode[] {
+/** Apart from the rest, so that selecting routes no edge. */
+export function withSelected<Element extends FlowNode | FlowEdge>(elements: Element[], ids: string[]): Element[] {
+  const selected = new Set(ids);
+  return ids.length === 0
+    ? elements
+    : elements.map((each) => (selected.has(each.id) ? { ...each, selected: true } : each));
+}
+
+function reusing<Element extends FlowNode | FlowEdge>(before: Element[], elements: Element[]): Element[] {
+  const known = new Map(before.map((element) => [element.id, element]));
+  const next = elements.map((element) => {
+    const old = known.get(element.id);
+    return old && isSame(old, element) ? old : element;
+  });
+  return isSame(before, next) ? before : next;
+}
+
+function nodesOf(frames: Frames, outlets: Outlets, marks: Marks): FlowNode[] {
   return [...frames].map(([id, { node, shape, place, width, height, within, isContainer }]) => {
     const mark = marks.nodes.get(id);
     const data: EditableData = { node, mark, outlets: outlets.get(id) ?? [], showsNames: shape.showsNames };
@@ -50,20 +62,14 @@ function nodesOf(frames: Frames, outlets: Outlets, selected: Set<string>, marks:
       height,
       measured: { width, height },
       parentId: within.at(-1),
-      selected: selected.has(id),
+      selected: false,
       ariaLabel: [nodeName(node), mark?.note].filter(Boolean).join(": "),
       data,
     };
   });
 }
 
-function edgesOf(
-  { graph, arrangement }: Board,
-  frames: Frames,
-  outlets: Outlets,
-  selected: Set<string>,
-  marks: Marks,
-): FlowEdge[] {
+function edgesOf({ graph, arrangement }: Board, frames: Frames, outlets: Outlets, marks: Marks): FlowEdge[] {
   const listed = [...new Map(listEdges(graph).map(({ id, edge }) => [id, edge]))].flatMap(([id, edge]) => {
     const [source, target] = [frames.get(edge.source), frames.get(edge.target)];
     const outlet = source?.shape.outlets.find(({ name }) => name === (edge.on ?? source.shape.success));
@@ -85,7 +91,7 @@ function edgesOf(
       type: "routed",
       source: source.node.id,
       target: target.node.id,
-      selected: selected.has(id),
+      selected: false,
       ariaLabel: [ends, outlet.name !== "done" && outlet.name, caption, mark?.note].filter(Boolean).join(": "),
       data: {
         caption,

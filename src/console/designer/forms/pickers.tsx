@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from "react";
+import { memo, type ReactNode, useCallback, useId, useLayoutEffect, useRef, useState } from "react";
 import type { SchemaFieldProps } from "../../form/schema-form.tsx";
 import { keyword } from "../../form/schema-shape.ts";
 import { Field } from "../../ui/field.tsx";
@@ -26,6 +26,25 @@ function withChosen(options: Option[], chosen: unknown[]): Option[] {
   return [...options, ...[...new Set(strays as string[])].map((value) => ({ value, label: `${value} (not found)` }))];
 }
 
+/** A list may have one for each node of a large graph, and an edit changes few of them. */
+const Item = memo(function Item({ value, label = value }: Option): ReactNode {
+  return <option value={value}>{label}</option>;
+});
+
+const Choice = memo(function Choice({
+  value,
+  label = value,
+  isChosen,
+  onToggle,
+}: Option & { isChosen: boolean; onToggle(value: string): void }): ReactNode {
+  return (
+    <label>
+      <input type="checkbox" checked={isChosen} onChange={() => onToggle(value)} />
+      {label}
+    </label>
+  );
+});
+
 /** One of a closed list. */
 export function Picker({ empty = "Not set", ...props }: PickerProps & { empty?: string }): ReactNode {
   const { options, value, onChange } = props;
@@ -39,9 +58,7 @@ export function Picker({ empty = "Not set", ...props }: PickerProps & { empty?: 
         >
           {(empty || value === undefined) && <option value="">{empty}</option>}
           {withChosen(options, [value]).map((option) => (
-            <option key={option.value} value={option.value}>
-              {option.label ?? option.value}
-            </option>
+            <Item key={option.value} {...option} />
           ))}
         </select>
       )}
@@ -85,15 +102,17 @@ export function ManyPicker(props: PickerProps): ReactNode {
     const next = chosen.includes(item) ? chosen.filter((other) => other !== item) : [...chosen, item];
     onChange(next.length > 0 ? next : undefined);
   };
+  const latest = useRef(toggle);
+  useLayoutEffect(() => {
+    latest.current = toggle;
+  });
+  const onToggle = useCallback((item: string) => latest.current(item), []);
   return (
     <fieldset className="field">
       <legend className="field-label">{label}</legend>
       <div className="design-choices">
         {offered.map((option) => (
-          <label key={option.value}>
-            <input type="checkbox" checked={chosen.includes(option.value)} onChange={() => toggle(option.value)} />
-            {option.label ?? option.value}
-          </label>
+          <Choice key={option.value} {...option} isChosen={chosen.includes(option.value)} onToggle={onToggle} />
         ))}
         {offered.length === 0 && <em className="muted">There is nothing to choose yet.</em>}
       </div>

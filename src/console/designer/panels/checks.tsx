@@ -1,6 +1,6 @@
-import { CircleAlert, LoaderCircle, type LucideIcon, ShieldCheck, TriangleAlert } from "lucide-react";
-import { type ReactNode, useEffect, useMemo } from "react";
-import type { Protection } from "../../../../schemas/design.ts";
+import { CircleAlert, CircleDashed, type LucideIcon, ShieldCheck, TriangleAlert } from "lucide-react";
+import { memo, type ReactNode, useEffect, useMemo } from "react";
+import type { Analysis, Protection } from "../../../../schemas/design.ts";
 import { messageOf } from "../../../../schemas/errors.ts";
 import { describeStage } from "../../../nodes/stage.ts";
 import { namesIn } from "../../diagram/captions.ts";
@@ -19,9 +19,10 @@ const LIST = new Intl.ListFormat("en-GB");
 
 /** Has the graph checked whenever its content has changed, and lists the problems, or else the proof. */
 export function Checks(): ReactNode {
-  const { editor, catalog } = useDesign();
+  const { editor } = useDesign();
   const graph = useEditor(({ board }) => board.graph);
-  const { ok, diagnostics, protections } = useEditor(({ analysis }) => analysis);
+  const analysis = useEditor((state) => state.analysis);
+  const { ok, diagnostics } = analysis;
   const analysed = useEditor((state) => state.analysed);
   const content = useMemo(() => contentKey(graph), [graph]);
   const settled = useSettled(content, QUIET_MS);
@@ -31,11 +32,36 @@ export function Checks(): ReactNode {
   }));
   useEffect(() => data && editor.setAnalysis(data.analysis, data.of), [data, editor]);
 
-  const nameOf = namesIn(graph);
   const isCurrent = analysed === content;
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   const warnings = diagnostics.length > errors ? `, ${plural(diagnostics.length - errors, "warning")}` : "";
   const verdict = ok ? `Ready to publish${warnings}` : `${plural(errors, "problem")} to mend${warnings}`;
+  return (
+    <section className="design-checks" aria-label="Checks">
+      <header className="row" data-tone={!isCurrent ? "neutral" : ok ? "success" : "danger"}>
+        {!isCurrent ? (
+          // It stands still, since each frame of a spinner has the browser go over a large canvas again.
+          <CircleDashed />
+        ) : ok ? (
+          <ShieldCheck className="toned" />
+        ) : (
+          <CircleAlert className="toned" />
+        )}
+        <h2 className="grow" aria-live="polite">
+          {isCurrent ? verdict : error ? `Not checked. ${messageOf(error)}` : "Checking…"}
+        </h2>
+        {!isCurrent && !!error && <Button onClick={reload}>Check again</Button>}
+      </header>
+      <Results analysis={analysis} />
+    </section>
+  );
+}
+
+/** Drawn once for each analysis, and not for each keystroke. */
+const Results = memo(function Results({ analysis }: { analysis: Analysis }): ReactNode {
+  const { editor, catalog } = useDesign();
+  const { ok, diagnostics, protections } = analysis;
+  const nameOf = namesIn(editor.board.graph);
   const row = (
     key: string,
     Icon: LucideIcon,
@@ -68,47 +94,32 @@ export function Checks(): ReactNode {
   };
 
   return (
-    <section className="design-checks" aria-label="Checks">
-      <header className="row" data-tone={!isCurrent ? "neutral" : ok ? "success" : "danger"}>
-        {!isCurrent ? (
-          <LoaderCircle className={error ? "" : "spin"} />
-        ) : ok ? (
-          <ShieldCheck className="toned" />
-        ) : (
-          <CircleAlert className="toned" />
-        )}
-        <h2 className="grow" aria-live="polite">
-          {isCurrent ? verdict : error ? `Not checked. ${messageOf(error)}` : "Checking…"}
-        </h2>
-        {!isCurrent && !!error && <Button onClick={reload}>Check again</Button>}
-      </header>
-      <ul>
-        {diagnostics.map(({ severity, message, nodeId, edgeId }) =>
-          row(
-            `${severity} ${message}`,
-            severity === "error" ? CircleAlert : TriangleAlert,
-            severity === "error" ? "danger" : "warning",
-            message,
-            edgeId !== undefined ? { edges: [edgeId] } : { nodes: nodeId === undefined ? [] : [nodeId] },
-          ),
-        )}
-        {protections.map((protection) =>
-          row(
-            `${protection.nodeId} ${protection.tool}`,
-            ShieldCheck,
-            "success",
-            <>
-              <strong>{nameOf(protection.nodeId)}</strong> {proofOf(protection)}
-            </>,
-            { nodes: [protection.nodeId] },
-          ),
-        )}
-        {ok && protections.length === 0 && (
-          <li className="design-row muted">
-            No node of this graph calls a sensitive tool. Any child graph is proved by itself.
-          </li>
-        )}
-      </ul>
-    </section>
+    <ul>
+      {diagnostics.map(({ severity, message, nodeId, edgeId }) =>
+        row(
+          `${severity} ${message}`,
+          severity === "error" ? CircleAlert : TriangleAlert,
+          severity === "error" ? "danger" : "warning",
+          message,
+          edgeId !== undefined ? { edges: [edgeId] } : { nodes: nodeId === undefined ? [] : [nodeId] },
+        ),
+      )}
+      {protections.map((protection) =>
+        row(
+          `${protection.nodeId} ${protection.tool}`,
+          ShieldCheck,
+          "success",
+          <>
+            <strong>{nameOf(protection.nodeId)}</strong> {proofOf(protection)}
+          </>,
+          { nodes: [protection.nodeId] },
+        ),
+      )}
+      {ok && protections.length === 0 && (
+        <li className="design-row muted">
+          No node of this graph calls a sensitive tool. Any child graph is proved by itself.
+        </li>
+      )}
+    </ul>
   );
-}
+});
