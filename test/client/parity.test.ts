@@ -53,7 +53,8 @@ async function scenario(door: "library" | "client") {
   await refused(admin.drafts.save("d1", { graph: {} }));
   await keep(admin.drafts.get("d1"));
   await keep(admin.drafts.list());
-  await keep(admin.drafts.delete("d1"));
+  await refused(admin.drafts.delete("d1", { revision: 2 }));
+  await keep(admin.drafts.delete("d1", { revision: 1 }));
 
   await refused(admin.runs.start({ graph: "gated", input: {} }));
   const run = await keep(admin.runs.start(START, { idempotencyKey: "k1", wait: 10 }));

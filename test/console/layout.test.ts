@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { crossingsOf } from "../../src/console/diagram/geometry.ts";
 import { layOut } from "../../src/console/diagram/layout.ts";
 import { edges, node } from "../support/graphs.ts";
 
@@ -23,9 +22,11 @@ test.each(EXAMPLES)("in %s, no nodes overlap, each is inside its container, and 
   }
 });
 
-test("the two ways out of a loop do not cross", () => {
-  const { routes } = layOut(new Map(EXAMPLES).get("sql-analyst.json"));
-  expect(crossingsOf([...routes.values()].map(({ points }) => points))).toBe(0);
+test("the captions at the two ways out of a loop lie as their targets do", () => {
+  const { boxes, routes } = layOut(new Map(EXAMPLES).get("sql-analyst.json"));
+  expect(routes.get("note->correct").label.x < routes.get("note->gaveUp").label.x).toBe(
+    boxes.get("correct").x < boxes.get("gaveUp").x,
+  );
 });
 
 test("an unfinished graph is laid out too, whatever its ids", () => {

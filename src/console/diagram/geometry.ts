@@ -33,14 +33,3 @@ export function fromBorder(exit: Point, box: Point & Size, onward: Point[]): Poi
   const side = next.x < box.x + box.width / 2 ? box.x - DETOUR : box.x + box.width + DETOUR;
   return [below, { x: side, y: below.y }, { x: side, y: Math.max(next.y, box.y - DETOUR) }, ...onward];
 }
-
-/** How often these lines cross one another. To touch is not to cross. */
-export function crossingsOf(lines: Point[][]): number {
-  const stretches = lines.flatMap((line) => line.slice(1).map((to, index) => [line[index] ?? to, to] as const));
-  const side = (a: Point, b: Point, c: Point): number => (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
-  return stretches.flatMap(([a, b], index) =>
-    stretches
-      .slice(index + 1)
-      .filter(([c, d]) => side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0),
-  ).length;
-}

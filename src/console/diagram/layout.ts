@@ -1,8 +1,9 @@
 import { Graph as Dagre, layout as runDagre } from "@dagrejs/dagre";
 import type { Graph, GraphNode } from "../../../schemas/graph.ts";
 import { type CaptionedEdge, captionedEdges, nodeName } from "./captions.ts";
-import { anchored, crossingsOf, fromBorder, moved, type Point, type Size } from "./geometry.ts";
+import { anchored, fromBorder, moved, type Point, type Size } from "./geometry.ts";
 import { lookOf } from "./kinds.ts";
+import { uncross } from "./uncross.ts";
 
 /** Its corner is measured from its parent's. */
 export interface Box extends Point, Size {
@@ -32,7 +33,6 @@ interface Level extends Size {
 const PADDING = 18;
 const HEADER = 34;
 const CHARACTER = 6.9;
-const MAX_LINKS_TRIED_TWICE = 60;
 
 /**
  * Places a graph from top to bottom. Each container is laid out by itself and is then one large node to its siblings,
@@ -62,13 +62,7 @@ export function layOut(graph: Graph, measure = sizeOf): Layout {
       const isDeeper = from === to && from !== edge.source && from !== edge.target;
       return from === undefined || isDeeper ? [] : [{ edge, from, to }];
     });
-    const container = parent === undefined ? undefined : nodes.get(parent);
-    const level = arrange(container, members, links);
-    // dagre can settle on a needless crossing, which makes a caption seem to be another edge's. Another order may not.
-    const crossings = ({ pieces }: Level): number => crossingsOf([...pieces.values()].map(({ points }) => points));
-    if (links.length > MAX_LINKS_TRIED_TWICE || crossings(level) === 0) return level;
-    const other = arrange(container, members, links.toReversed());
-    return crossings(other) < crossings(level) ? other : level;
+    return arrange(parent === undefined ? undefined : nodes.get(parent), members, links);
   };
 
   const layout: Layout = { boxes: new Map(), routes: new Map() };
@@ -118,7 +112,13 @@ function arrange(container: GraphNode | undefined, members: Member[], links: Lin
         dagre.setEdge(keyOf(from), `x${index}`, { minlen: exitLength(from) }, `e${index}`);
       }
     });
-    if (members.length > 0) runDagre(dagre);
+    if (members.length === 0) return dagre;
+    runDagre(dagre, {
+      customOrder(rows, order) {
+        order(rows);
+        uncross(rows);
+      },
+    });
     return dagre;
   };
   let dagre = run();
