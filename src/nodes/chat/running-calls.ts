@@ -12,14 +12,10 @@ export const DEFAULT_CONVERSATION = "messages";
 /** The config keys of every node that runs the calls that a model has proposed. */
 export const runningConfig = z.strictObject({
   tools: offersConfig.optional(),
-  messages: z
-    .string()
-    .min(1)
-    .optional()
-    .meta({
-      description: "The field that holds the conversation. messages unless given.",
-      default: DEFAULT_CONVERSATION,
-    }),
+  messages: z.string().min(1).optional().meta({
+    description: "The field that holds the conversation. messages unless given.",
+    default: DEFAULT_CONVERSATION,
+  }),
   approval: callApprovalConfig
     .optional()
     .describe("Tightens the approval of every call that a tool's floor asks about."),
