@@ -17,7 +17,7 @@ import { providersConfigSchema } from "./provider.ts";
 import { secretSchema, secretsSchema } from "./secret.ts";
 import { sessionLifetimeSchema } from "./session.ts";
 
-export { type Secret, secretSchema } from "./secret.ts";
+export type { Secret } from "./secret.ts";
 
 function withMethods(...names: string[]): z.ZodType<unknown> {
   return z.custom((value) => isObject(value) && names.every((name) => typeof value[name] === "function"), {

@@ -10,7 +10,7 @@ import { constantOf, type Expr, pathOf } from "./syntax.ts";
 import type { Scalar, Template, TemplateShape, TypeScope } from "./types.ts";
 import { checkSize, toText, toTextWithin } from "./values.ts";
 
-export { splitTemplate, type TemplatePart, toText };
+export { splitTemplate, toText };
 
 const MAX_DEPTH = 256;
 const COMPUTED: TemplateShape = { kind: "computed" };

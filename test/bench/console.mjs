@@ -1,16 +1,9 @@
-// Times the inbox and replay, in the engine and in Chromium: `npm run build && node test/bench/console.mjs [requests] [steps]`.
+// Times the inbox and replay, in the engine and in Chromium: `npm run bench -- console [requests] [steps]`.
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
-import { loadavg, tmpdir } from "node:os";
-import { join } from "node:path";
-import { serve } from "@hono/node-server";
-import { createApp, createEngine } from "countersign";
-import { createJiti } from "jiti";
+import { graphs, withConsole } from "./browser.mjs";
+import { describeMachine } from "./support.mjs";
 
-const jiti = createJiti(import.meta.url);
-const { launchChromium } = await jiti.import("../browser/chromium.ts");
-const { countingGraph, refundGraph, refundTool } = await jiti.import("../support/graphs.ts");
+const { countingGraph, refundGraph, refundTool } = graphs;
 
 const [REQUESTS = 100_000, STEPS = 5000] = process.argv.slice(2).map(Number);
 const REPEATS = 9;
@@ -34,17 +27,9 @@ async function time(what, work, repeats = REPEATS) {
   });
 }
 
-const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));
 const tools = { refund: refundTool().tool, tick: { run: async () => ({}) } };
-const engine = await createEngine({ db: join(folder, "bench.db"), tools });
-const server = serve({ fetch: createApp(engine).fetch, hostname: "127.0.0.1", port: 0 });
-await once(server, "listening");
-const url = `http://127.0.0.1:${server.address().port}`;
-const admin = engine.as({ user: "setup", roles: ["admin"] });
-const manager = engine.as({ user: "m1", roles: ["manager"] });
-const browser = await launchChromium();
-
-try {
+await withConsole(tools, async ({ engine, admin, url, signIn }) => {
+  const manager = engine.as({ user: "m1", roles: ["manager"] });
   // First, or every request would be flagged as having nobody to decide it.
   await admin.users.create({ id: "m1", roles: ["manager", "auditor"] });
   await admin.graphs.publish(countingGraph());
@@ -75,9 +60,7 @@ try {
   });
   await time("The snapshot halfway", () => admin.runs.snapshot(long.id, { step: STEPS >> 1 }));
 
-  const page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
-  await page.goto(url + (await admin.sessions.createLink({ user: "m1" })).path);
-  await page.getByRole("button").click();
+  const page = await signIn({ user: "m1" });
   const until = (selector, text) =>
     page.waitForFunction(([at, wanted]) => document.querySelector(at)?.textContent.includes(wanted), [selector, text]);
   const load = async (address, ...shown) => {
@@ -100,12 +83,6 @@ try {
       await until("output", `Step ${step.toLocaleString("en-US")} of`);
     });
   }
-  console.log(`${REQUESTS} pending requests, ${long.step} steps, load average ${loadavg()[0].toFixed(1)}`);
+  console.log(`${describeMachine()}; ${REQUESTS} pending requests, ${long.step} steps`);
   console.table(rows);
-} finally {
-  await browser.close();
-  server.close();
-  server.closeAllConnections();
-  await engine.close();
-  rmSync(folder, { recursive: true, force: true });
-}
+});

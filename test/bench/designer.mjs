@@ -1,17 +1,12 @@
-// Times editing a large graph in Chromium: `npm run build && node test/bench/designer.mjs [nodes]`.
+// Times editing a large graph in Chromium: `npm run bench -- designer [nodes]`.
 // With PROFILES set to a folder, it also saves a CPU profile of each row, which Chromium's developer tools can open.
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { loadavg, tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { serve } from "@hono/node-server";
-import { createApp, createEngine } from "countersign";
-import { createJiti } from "jiti";
+import { graphs, withConsole } from "./browser.mjs";
+import { describeMachine } from "./support.mjs";
 
-const jiti = createJiti(import.meta.url);
-const { launchChromium } = await jiti.import("../browser/chromium.ts");
-const { edge, node, ORDER_FIELDS, PAY_ARGS, refundTool } = await jiti.import("../support/graphs.ts");
+const { edge, node, ORDER_FIELDS, PAY_ARGS, refundTool } = graphs;
 
 const [NODES = 300] = process.argv.slice(2).map(Number);
 const REPEATS = 30;
@@ -37,22 +32,11 @@ function largeGraph() {
   return { id: "large", stateSchema: ORDER_FIELDS, nodes, edges };
 }
 
-const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));
-const engine = await createEngine({ db: join(folder, "bench.db"), tools: { refund: refundTool().tool } });
-const server = serve({ fetch: createApp(engine).fetch, hostname: "127.0.0.1", port: 0 });
-await once(server, "listening");
-const admin = engine.as({ user: "setup", roles: ["admin"] });
-const browser = await launchChromium();
-
-try {
+await withConsole({ refund: refundTool().tool }, async ({ admin, signIn }) => {
   const graph = largeGraph();
   assert((await admin.drafts.save("large", { graph })).ok);
   await admin.users.create({ id: "d1", roles: ["designer"] });
-  const { path } = await admin.sessions.createLink({ user: "d1", returnTo: "/#/designer/large" });
-  const page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
-  page.setDefaultTimeout(120_000);
-  await page.goto(`http://127.0.0.1:${server.address().port}${path}`);
-  await page.getByRole("button").click();
+  const page = await signIn({ user: "d1", returnTo: "/#/designer/large" });
   await page.locator(".react-flow__node").first().waitFor();
 
   const devtools = await page.context().newCDPSession(page);
@@ -106,12 +90,6 @@ try {
     await page.mouse.up();
     assert((await middleOf("gate2"))[0] > x + REPEATS / 2);
   }
-  console.log(`${graph.nodes.length} nodes, ${graph.edges.length} edges, load average ${loadavg()[0].toFixed(1)}`);
+  console.log(`${describeMachine()}; ${graph.nodes.length} nodes, ${graph.edges.length} edges`);
   console.table(rows);
-} finally {
-  await browser.close();
-  server.close();
-  server.closeAllConnections();
-  await engine.close();
-  rmSync(folder, { recursive: true, force: true });
-}
+});
