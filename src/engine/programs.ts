@@ -1,4 +1,4 @@
-import type { Analysis, GraphComparison } from "../../schemas/design.ts";
+import type { Analysis } from "../../schemas/design.ts";
 import type { Diagnostic, Validation } from "../../schemas/diagnostic.ts";
 import { CountersignError } from "../../schemas/errors.ts";
 import { own } from "../../schemas/json.ts";
@@ -18,8 +18,6 @@ import type { Store } from "./ports/store.ts";
 import type { Validator } from "./ports/validator.ts";
 import { profilesOf } from "./profiles.ts";
 import type { Program } from "./step/working-run.ts";
-
-type Content = Pick<VersionRecord, "graph" | "pins" | "profiles">;
 
 /** `graph` is there only if it is valid. */
 type Checked = Validation & Pick<VersionRecord, "pins" | "profiles" | "depth"> & Partial<Pick<VersionRecord, "graph">>;
@@ -141,10 +139,6 @@ export class Programs {
       variables: [],
       protections: [],
     }));
-  }
-
-  compare(tenant: string, before: Content | undefined, after: Content): Promise<Omit<GraphComparison, "version">> {
-    return this.#perform(tenant, "compare", { before, after });
   }
 
   /** The ways around an approval that a version would give a run that is under way. */

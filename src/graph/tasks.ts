@@ -8,7 +8,7 @@ import type { ChildInterface, GraphReference } from "../nodes/kind.ts";
 import { outlineOf, protectionsOf } from "./analyze.ts";
 import { graphsRunBy, interfaceOf } from "./children.ts";
 import { type Content, changesBetween } from "./compare/changes.ts";
-import { weakeningsBetween } from "./compare/weakenings.ts";
+import { type Pinned, weakeningsBetween } from "./compare/descendants.ts";
 import { planGraph } from "./plan/plan.ts";
 import type { Plan, PlanOptions } from "./plan/types.ts";
 import { type ActivePosition, proveFrom } from "./proof/from-position.ts";
@@ -36,12 +36,16 @@ export interface ValidGraph {
   asChild: ChildInterface;
 }
 
-type Version = Omit<Content, "plan"> & { graph: Graph };
+export type Version = Omit<Content, "plan"> & { graph: Graph };
 
 interface Signatures {
   check: { input: Subject; output: Validation & { valid?: ValidGraph } };
   analyze: { input: Subject; output: Analysis };
-  compare: { input: { before?: Version; after: Version }; output: Omit<GraphComparison, "version"> };
+  /** The output is whole only if no child is `lacking` from the input. */
+  compare: {
+    input: { before?: Version; after: Version; children: Record<string, Version> };
+    output: Omit<GraphComparison, "version"> & { lacking: Pinned[] };
+  };
   proveFrom: { input: Omit<Version, "pins"> & { position: ActivePosition }; output: Diagnostic[] };
 }
 
@@ -70,13 +74,21 @@ const TASKS: { [Name in TaskName]: (input: Signatures[Name]["input"], setting: S
     const { plan, ...validation } = checkGraph(subject.graph, { ...optionsFor(subject, setting), onPlanned });
     return { ...validation, ...outline, protections: plan ? protectionsOf(plan, setting.catalog) : [] };
   },
-  compare({ before, after }, { catalog, limits }) {
-    const old = before && { ...before, plan: planVersion(before, limits) };
-    const plan = planGraph(after.graph, { catalog, limits, profiles: after.profiles });
-    return {
-      changes: changesBetween(old, { ...after, plan }),
-      weakenings: old ? weakeningsBetween(old.plan, plan) : [],
+  compare({ before, after, children }, { catalog, limits }) {
+    // All are planned alike, and with the catalog, which knows the fields that tools write.
+    const contentOf = ({ graph, pins, profiles }: Version): Content => ({
+      plan: planVersion({ graph, profiles }, limits, catalog),
+      pins,
+      profiles,
+    });
+    const [old, now] = [before && contentOf(before), contentOf(after)];
+    const lacking: Pinned[] = [];
+    const read = (child: Pinned): Content | undefined => {
+      const version = children[childName(child)];
+      if (!version) lacking.push(child);
+      return version && contentOf(version);
     };
+    return { changes: changesBetween(old, now), weakenings: old ? weakeningsBetween(old, now, read) : [], lacking };
   },
   proveFrom: ({ graph, profiles, position }, setting) => proveFrom(graph, { ...setting, profiles }, position),
 };
@@ -90,8 +102,8 @@ export function childName({ graph, version }: GraphReference): string {
 }
 
 /** A limit that has been lowered since a version was published must not change its shape. */
-export function planVersion({ graph, profiles }: Omit<Version, "pins">, limits: Limits): Plan {
-  return planGraph(graph, { limits: { ...limits, maxNesting: Infinity }, profiles });
+export function planVersion({ graph, profiles }: Omit<Version, "pins">, limits: Limits, catalog?: Catalog): Plan {
+  return planGraph(graph, { catalog, limits: { ...limits, maxNesting: Infinity }, profiles });
 }
 
 function optionsFor({ profiles, children }: Subject, setting: Setting): PlanOptions {

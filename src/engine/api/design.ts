@@ -5,6 +5,7 @@ import { demand } from "../actor.ts";
 import { archivedAt, archiveKey } from "../archive.ts";
 import { adminEntry } from "../audit/seal.ts";
 import { invalidGraph } from "../programs.ts";
+import { compareVersions } from "../weakenings.ts";
 import { accept, acceptId, type Door, timestamp } from "./door.ts";
 
 /** The methods of `graphs` that serve an editor. */
@@ -34,7 +35,7 @@ export function designApi(door: Door): DesignApi {
       const { graph: valid, pins, profiles, ...validation } = await programs.check(tenant, graph);
       if (!valid) throw invalidGraph("The graph cannot be published", validation);
       const record = await (version ? programs.version(tenant, valid.id, version) : store.getVersion(tenant, valid.id));
-      const comparison = await programs.compare(tenant, record, { graph: valid, pins, profiles });
+      const comparison = await compareVersions(door, record, { graph: valid, pins, profiles });
       return structuredClone({ version: record?.version ?? null, ...comparison });
     },
     archive: (id) => setArchived(id, true),

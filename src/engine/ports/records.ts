@@ -115,7 +115,9 @@ export interface DraftRecord {
   tenant: string;
   id: string;
   revision: number;
+  basedOn: number;
   graph: JsonObject;
+  deleted?: true;
   updatedBy: string;
   updatedAt: string;
 }
