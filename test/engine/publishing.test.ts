@@ -84,8 +84,9 @@ describe("a draft", () => {
     for (const id of "abcde") await drafts.save(id, { graph: {} });
     const file = await workspace.export();
     for (const id of "abd") await drafts.delete(id);
-    expect(await drafts.list({ limit: 1 })).toMatchObject({ items: [{ id: "c" }], next: "c" });
-    expect(await drafts.list({ limit: 1, cursor: "c" })).toMatchObject({ items: [{ id: "e" }], next: null });
+    const { items, next } = await drafts.list({ limit: 1 });
+    expect(items).toMatchObject([{ id: "c" }]);
+    expect(await drafts.list({ limit: 1, cursor: next })).toMatchObject({ items: [{ id: "e" }], next: null });
     expect((await workspace.export()).drafts.map(({ id }) => id)).toEqual(["c", "e"]);
     await workspace.import(file);
     expect(await workspace.export()).toEqual(file);
