@@ -2,11 +2,12 @@ import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { createClient, createEngine } from "../../src/index.ts";
+import { createEngine } from "../../src/index.ts";
 import config from "../support/cluster.config.mjs";
 import { inLanes, prepare, startProcess } from "../support/cluster.mjs";
 import { AUDIT_KEY } from "../support/database.ts";
 import { readLedger } from "../support/ledger.ts";
+import { everything, persistentAsker } from "../support/outages.ts";
 import { startPostgres } from "../support/postgres.mjs";
 import { scratchFolder } from "../support/process.ts";
 
@@ -38,16 +39,6 @@ function supervise(options) {
   return slot;
 }
 
-async function everything(list) {
-  const items = [];
-  for (let cursor = undefined as string | undefined; ; ) {
-    const page = await list({ limit: 100, cursor });
-    items.push(...page.items);
-    if (!page.next) return items;
-    cursor = page.next;
-  }
-}
-
 test("of 1,000 approvals on three processes, none is lost or paid twice as they and the database are killed", {
   timeout: 600_000,
 }, async ({ signal, annotate }) => {
@@ -63,21 +54,7 @@ test("of 1,000 approvals on three processes, none is lost or paid twice as they 
   const env = { CALL_MS: "50", DIE_AFTER: FATAL_ORDERS.join() };
   const slots = [0, 1, 2].map(() => supervise({ db, auditKey: AUDIT_KEY, ledger, env }));
 
-  let turn = 0;
-  /** Asks the processes in turn until one gives a definite answer. */
-  async function ask(key, question) {
-    for (let doubted = false; ; await sleep(100, undefined, { signal })) {
-      const serving = slots.filter(({ url }) => url);
-      if (serving.length === 0) continue;
-      try {
-        return await question(createClient({ url: serving[turn++ % serving.length].url, key }));
-      } catch (error) {
-        if (doubted && error.code === "already_decided") return undefined;
-        if (error.code !== "unavailable") throw error;
-        doubted = true;
-      }
-    }
-  }
+  const ask = persistentAsker(() => slots.flatMap(({ url }) => url ?? []), signal);
   const allServing = async () => {
     while (!slots.every(({ url }) => url)) await sleep(50, undefined, { signal });
   };

@@ -1,4 +1,4 @@
-// Real server processes on one database, for the kill test and the benchmark.
+// Real server processes on one database, for the tests of faults and the benchmark.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
@@ -25,7 +25,7 @@ export const PAYOUT = {
   ],
 };
 
-/** Publishes `PAYOUT`, and gives the keys of someone who asks and someone who approves. */
+/** Publishes `PAYOUT`, and gives the keys of someone who asks, someone who approves and an operator. */
 export async function prepare(engine) {
   const admin = engine.as({ user: "setup", roles: ["admin"] });
   await admin.graphs.publish(PAYOUT);
@@ -33,7 +33,12 @@ export async function prepare(engine) {
     await admin.users.create({ id: role, roles: [role] });
     return (await admin.keys.create({ user: role })).key;
   };
-  return { admin, requester: await keyFor("requester"), manager: await keyFor("manager") };
+  return {
+    admin,
+    requester: await keyFor("requester"),
+    manager: await keyFor("manager"),
+    operator: await keyFor("operator"),
+  };
 }
 
 /** `url` resolves once it listens, or with undefined if it exits first. */
