@@ -31,6 +31,7 @@ import { createCore } from "./core.ts";
 import { digestOf } from "./digest.ts";
 import { hearNews } from "./hear-news.ts";
 import { openLink } from "./notices/open-link.ts";
+import { Sweeper } from "./people/sweeper.ts";
 import { authenticateToken, isAccessToken } from "./sign-in/access-token.ts";
 import { createSignIn } from "./sign-in/sign-in.ts";
 import { receiveEvent } from "./triggers/receive.ts";
@@ -50,6 +51,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
   const scheduler = new Scheduler(core, doorOf);
   store.relay?.listen((news) => hearNews(core, worker, news));
   const retention = new Retention(core, parts.worker === "all" ? parts.retentionMs : undefined);
+  const sweeper = new Sweeper({ ...core, executor: worker.executor }, parts.worker === "all");
   let closing: Promise<void> | undefined;
 
   return {
@@ -101,6 +103,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
     async settle() {
       await retention.settle();
       await scheduler.settle();
+      await sweeper.settle();
       do await worker.settle();
       while (await core.courier.settle());
     },
@@ -111,6 +114,7 @@ export function assembleEngine(parts: EngineParts): Engine & { startSchedules():
           scheduler.stop(),
           core.lab.close(),
           retention.stop(),
+          sweeper.stop(),
           worker.drain(parts.drainTimeoutMs),
           core.courier.drain(parts.drainTimeoutMs),
         ]);

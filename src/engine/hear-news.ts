@@ -6,7 +6,8 @@ import type { Worker } from "./worker/worker.ts";
 export function hearNews({ hub, courier, clock }: Core, worker: Worker, news: News): void {
   if (news.kind === "step") hub.publish(news.runId);
   else if (news.kind === "delta") hub.publish(news.runId, news.delta);
-  else if (news.kind === "effect") (news.queue === "runs" ? worker : courier).expect(news.dueAt);
+  else if (news.kind === "effect" && news.queue === "runs") worker.expect(news.dueAt);
+  else if (news.kind === "effect" && news.queue === "notices") courier.expect(news.dueAt);
   else if (news.kind === "gap") {
     hub.publishAll();
     worker.expect(clock.now());

@@ -157,7 +157,8 @@ describe("a channel", () => {
     const hook = await startReceiver();
     const bare = await startEngine();
     await start(bare);
-    expect(bare.clock.timerCount).toBe(1);
+    // The polls for runs and for changed users.
+    expect(bare.clock.timerCount).toBe(2);
     await (await bare.restart({ channels: { hook: hook.channel } })).engine.settle();
     expect(hook.requests).toEqual([]);
   });
@@ -192,7 +193,7 @@ describe("the courier", () => {
     for (let seconds = 0; seconds < 30; seconds += 4) {
       app.clock.advance(4 * SECOND);
       // Its poll is planned again once the renewal is on disk.
-      await eventually(() => expect(app.clock.timerCount).toBe(3));
+      await eventually(() => expect(app.clock.timerCount).toBe(4));
     }
     await (await other.restart({ worker: "all" })).engine.settle();
     release();

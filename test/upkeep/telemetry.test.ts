@@ -36,7 +36,7 @@ it("gives metrics of runs, pending requests, queue lag and failed calls", async 
   app.clock.advance(47 * HOUR + 5 * SECOND);
   expect(await idle.engine.figures()).toMatchObject({
     dueEffects: { runs: 1 },
-    queueLagMs: { runs: 5000, notices: 0 },
+    queueLagMs: { runs: 5000, notices: 0, people: 0 },
   });
   const afterClose = await scrape();
   expect(afterClose).toContain("countersign_database_up 0");

@@ -10,9 +10,9 @@ import {
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
-import { lapseStaleVotes } from "../people/accounts.ts";
 import { delegatorsOf } from "../people/delegations.ts";
 import { barredByAddress } from "../people/directory.ts";
+import { lapseStaleVotes } from "../people/lapses.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
@@ -60,7 +60,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
   };
   const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> => {
     const by = await voterFor(record);
-    if (!record.request.trial) await lapseStaleVotes(door, record);
+    await lapseStaleVotes(door, record);
     return submit(record, { type: "decide", by, requestId: record.request.id, decision });
   };
 
@@ -106,7 +106,9 @@ export function approvalsApi(door: Door): Api["approvals"] {
     },
     async claim(id) {
       const record = await find(id);
-      return submit(record, { type: "claim", by: await voterFor(record), requestId: id });
+      const by = await voterFor(record);
+      await lapseStaleVotes(door, record);
+      return submit(record, { type: "claim", by, requestId: id });
     },
     release: async (id) => submit(await find(id), { type: "release", by: actor, requestId: id }),
     async reassign(id, given) {

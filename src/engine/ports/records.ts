@@ -69,7 +69,7 @@ export interface Checkpoint {
   body: string;
 }
 
-export const QUEUES = ["runs", "notices"] as const;
+export const QUEUES = ["runs", "notices", "people"] as const;
 export type Queue = (typeof QUEUES)[number];
 
 /** Work that is owed from `dueAt` on. A worker leases it by moving `dueAt` ahead, so a dead worker's work falls due again. */
@@ -78,7 +78,7 @@ export interface EffectRecord {
   /** Each queue has a worker of its own, so that a backlog in one holds up no other. */
   queue: Queue;
   tenant: string;
-  /** The root of its run's family. */
+  /** The root of its run's family. Both are empty for work that belongs to no run. */
   rootId: string;
   runId: string;
   /** Opaque to the store. */

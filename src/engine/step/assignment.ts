@@ -2,6 +2,7 @@ import type { Reassign } from "../../../schemas/approval.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { admits, admitsOnly, describeStage, type Person } from "../../nodes/stage.ts";
 import { type Actor, holds } from "../actor.ts";
+import type { Lapse } from "./command.ts";
 import {
   checkCountable,
   checkFirstVote,
@@ -125,11 +126,12 @@ export function flag(run: WorkingRun, requestId: string, reason: string | null):
 }
 
 /** While a request is pending, the vote or claim of someone who has lost the right to it stops counting. */
-export function lapse(run: WorkingRun, requestId: string, user: string, roles: string[] | null): void {
+export function lapse(run: WorkingRun, { requestId, user, roles, castBy }: Lapse): void {
   const [token, open] = run.all("request").find(([, { request }]) => request.id === requestId) ?? [];
   if (!token || !open) return;
   const { request } = open;
   const lapsed = standing(request).filter((vote) => {
+    if (castBy !== undefined && vote.at > castBy) return false;
     const held = [vote, vote.onBehalfOf].find((person) => person?.user === user);
     // A delegate's own roles may be what the tool's floor counted, so any loss of a role ends the vote.
     if (held && vote.onBehalfOf && held === vote) return !roles || held.roles.some((role) => !roles.includes(role));

@@ -17,8 +17,7 @@ export type Command =
   | { type: "claim"; by: Actor & Voter; requestId: string }
   | { type: "release"; by: Actor; requestId: string }
   | { type: "reassign"; by: Actor; requestId: string; to: Reassign; known: Person[] }
-  /** A user has been disabled (`roles` is null) or has lost a role. */
-  | { type: "lapse"; requestId: string; user: string; roles: string[] | null }
+  | Lapse
   | { type: "flag"; requestId: string; reason: string | null }
   /** Without `by`, it comes from the run's parent. */
   | { type: "cancel"; by?: Actor }
@@ -40,6 +39,16 @@ export type Command =
 /** These have lost to a deadline that has passed, even if no worker has noticed it yet. A call's result has not. */
 export function yieldsToDeadlines({ type }: Command): boolean {
   return type === "decide" || type === "signal" || type === "continue";
+}
+
+/** A user has been disabled (`roles` is null) or has lost a role. */
+export interface Lapse {
+  type: "lapse";
+  requestId: string;
+  user: string;
+  roles: string[] | null;
+  /** When that was. A later vote stays, since the rights may have been given back. */
+  castBy?: string;
 }
 
 export interface Start {

@@ -60,7 +60,7 @@ function apply(run: WorkingRun, command: Exclude<Command, Start | Migrate>): voi
   else if (command.type === "claim") claim(run, command.requestId, command.by);
   else if (command.type === "release") release(run, command.requestId, command.by);
   else if (command.type === "reassign") reassign(run, command.requestId, command.by, command.to, command.known);
-  else if (command.type === "lapse") lapse(run, command.requestId, command.user, command.roles);
+  else if (command.type === "lapse") lapse(run, command);
   else if (command.type === "flag") flag(run, command.requestId, command.reason);
   else if (command.type === "result") takeResult(run, command.effectId, command.token, command.result);
   else if (command.type === "wake") wake(run, command.effectId, command.token);

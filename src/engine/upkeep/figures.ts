@@ -12,10 +12,11 @@ export interface Figures extends Omit<Census, "oldestPendingAt"> {
 export async function readFigures({ store, clock }: Core): Promise<Figures> {
   const now = clock.now();
   const since = (time = now): number => Math.max(0, now - time);
+  const lag = async (queue: Queue): Promise<number> => since(await store.nextDueAt(queue));
   const { oldestPendingAt, ...census } = await store.census(now);
   return {
     ...census,
     oldestPendingAgeMs: oldestPendingAt === undefined ? 0 : since(Date.parse(oldestPendingAt)),
-    queueLagMs: { runs: since(await store.nextDueAt("runs")), notices: since(await store.nextDueAt("notices")) },
+    queueLagMs: { runs: await lag("runs"), notices: await lag("notices"), people: await lag("people") },
   };
 }

@@ -21,6 +21,6 @@ export function takeCensus(db: Connection, now: number): Census {
     unresolvedRuns: count("FROM runs INDEXED BY runs_unresolved WHERE unresolved = 1"),
     pendingRequests: count(withStatus("requests"), "pending"),
     oldestPendingAt: db.record<RequestRecord>(OLDEST, "pending")?.request.createdAt,
-    dueEffects: { runs: due("runs"), notices: due("notices") },
+    dueEffects: { runs: due("runs"), notices: due("notices"), people: due("people") },
   };
 }

@@ -10,7 +10,8 @@ const COUNTS = `SELECT
   (SELECT count(*) FROM runs WHERE unresolved = 1) AS unresolved,
   (SELECT count(*) FROM requests WHERE status = 'pending') AS pending,
   (SELECT count(*) FROM ${JOBS} WHERE name = 'runs' AND ${IS_WAITING} AND start_after <= $1) AS "dueRuns",
-  (SELECT count(*) FROM ${JOBS} WHERE name = 'notices' AND ${IS_WAITING} AND start_after <= $1) AS "dueNotices"`;
+  (SELECT count(*) FROM ${JOBS} WHERE name = 'notices' AND ${IS_WAITING} AND start_after <= $1) AS "dueNotices",
+  (SELECT count(*) FROM ${JOBS} WHERE name = 'people' AND ${IS_WAITING} AND start_after <= $1) AS "duePeople"`;
 const OLDEST = "SELECT record FROM requests WHERE status = 'pending' ORDER BY id LIMIT 1";
 
 export async function takeCensus(query: Query, now: number): Promise<Census> {
@@ -22,6 +23,6 @@ export async function takeCensus(query: Query, now: number): Promise<Census> {
     unresolvedRuns: count("unresolved"),
     pendingRequests: count("pending"),
     oldestPendingAt: oldest?.request.createdAt,
-    dueEffects: { runs: count("dueRuns"), notices: count("dueNotices") },
+    dueEffects: { runs: count("dueRuns"), notices: count("dueNotices"), people: count("duePeople") },
   };
 }

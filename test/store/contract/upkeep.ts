@@ -52,7 +52,7 @@ export function upkeepContract() {
       runs: { running: 0, paused: 0, failed: 0 },
       unresolvedRuns: 0,
       pendingRequests: 0,
-      dueEffects: { runs: 0, notices: 0 },
+      dueEffects: { runs: 0, notices: 0, people: 0 },
     });
     const runs = [
       {},
@@ -75,7 +75,7 @@ export function upkeepContract() {
       unresolvedRuns: 1,
       pendingRequests: 2,
       oldestPendingAt: "first",
-      dueEffects: { runs: 2, notices: 1 },
+      dueEffects: { runs: 2, notices: 1, people: 0 },
     });
   });
 }
