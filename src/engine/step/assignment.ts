@@ -126,7 +126,7 @@ export function flag(run: WorkingRun, requestId: string, reason: string | null):
 }
 
 /** While a request is pending, the vote or claim of someone who has lost the right to it stops counting. */
-export function lapse(run: WorkingRun, { requestId, user, roles, castBy }: Lapse): void {
+export function lapse(run: WorkingRun, { requestId, user, roles, castBy }: Omit<Lapse, "type">): void {
   const [token, open] = run.all("request").find(([, { request }]) => request.id === requestId) ?? [];
   if (!token || !open) return;
   const { request } = open;

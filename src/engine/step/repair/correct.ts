@@ -68,7 +68,7 @@ function disqualify(run: WorkingRun, user: string): void {
   outdateGrants(run, ({ votes }) => votes.flatMap(personsOf).includes(user));
   for (const [token, { request, gate }] of run.all("request")) {
     if (gate.allowSelfApproval) continue;
-    lapse(run, request.id, user, null);
+    lapse(run, { requestId: request.id, user, roles: null });
     const open = run.activity(token);
     if (open?.kind === "request") saveRequest(run, token, open);
   }
