@@ -6,11 +6,11 @@ import { reportError } from "./report-error.ts";
 const USAGE_EXIT_CODE = 2;
 
 // A reader that has seen enough, as `head` does, must not cut a command short: calls may be in flight.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
-}
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+// Nor must a log on a full disk, least of all while the results of calls are held in memory for the same reason.
+process.stderr.on("error", () => {});
 
 let json = false;
 const program = createProgram().hook("preAction", (_program, command) => {

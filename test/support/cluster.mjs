@@ -41,8 +41,8 @@ export async function prepare(engine) {
   };
 }
 
-/** `url` resolves once it listens, or with undefined if it exits first. */
-export function startProcess({ db, auditKey, ledger, role = "all", env }) {
+/** `url` resolves once it listens, or with undefined if it exits first. `prelude` is shell code to run before it. */
+export function startProcess({ db, auditKey, ledger, role = "all", env, prelude = "" }) {
   const settings = {
     COUNTERSIGN_DB: db,
     COUNTERSIGN_AUDIT_KEY: auditKey,
@@ -50,20 +50,21 @@ export function startProcess({ db, auditKey, ledger, role = "all", env }) {
     LEDGER: ledger,
   };
   const args = [BIN, "serve", "--port", "0", "--role", role, "--config", CONFIG];
-  const child = spawn(process.execPath, args, { env: { ...INHERITED, ...settings, ...env } });
+  const child = spawn("sh", ["-ec", `${prelude}\nexec "$@"`, "sh", process.execPath, ...args], {
+    env: { ...INHERITED, ...settings, ...env },
+  });
   let log = "";
   child.stderr.on("data", (text) => {
     log = (log + text).slice(-20_000);
   });
   const exited = once(child, "close").then(([code, signal]) => ({ code, signal, log }));
-  const listening = new Promise((resolve) =>
-    child.stdout.once("data", (text) => resolve(/listening on (\S+)/.exec(text)?.[1])),
-  );
+  const greeting = Promise.race([once(child.stdout, "data"), exited.then(() => "")]);
+  const addressOf = async (what) => new RegExp(`${what} on (\\S+)`).exec(await greeting)?.[1];
   const kill = (signal) => {
     child.kill(signal);
     return exited;
   };
-  return { url: Promise.race([listening, exited.then(() => undefined)]), exited, kill };
+  return { url: addressOf("listening"), metricsUrl: addressOf("metrics"), exited, kill };
 }
 
 /** Calls `work` with each number below `count`, so many at a time. */

@@ -33,3 +33,13 @@ export function execute(db: string, sql: string): void {
   database.exec(sql);
   database.close();
 }
+
+/** Takes a file's write lock, as another process would, and returns what gives it back. */
+export function lock(path: string) {
+  const rival = new Database(path, { timeout: 10_000 });
+  rival.exec("BEGIN IMMEDIATE");
+  return () => {
+    rival.exec("COMMIT");
+    rival.close();
+  };
+}

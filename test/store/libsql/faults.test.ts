@@ -4,18 +4,9 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Connection } from "../../../src/store/libsql/connection.ts";
 import { migrate } from "../../../src/store/libsql/migrate.ts";
 import { createStore } from "../../../src/store/libsql/store.ts";
+import { lock } from "../../support/database.ts";
 import { advance, apiKey, effect, entry, isWholeChain, run, seal } from "../records.ts";
 import { newPath, open } from "./files.ts";
-
-/** Takes the write lock, as another process would, and returns what gives it back. */
-function lock(path) {
-  const rival = new Database(path);
-  rival.exec("BEGIN IMMEDIATE");
-  return () => {
-    rival.exec("COMMIT");
-    rival.close();
-  };
-}
 
 function openWithConnection(path) {
   const db = new Connection(path);
