@@ -16,6 +16,16 @@ const RUNS = 1000;
 const FATAL_ORDERS = [150, 650];
 const KILL_AT = [50, 300, 500, 900];
 const CRASH_DATABASE_AT = [400, 800];
+/** Every process has a schedule for it. */
+const TICK = {
+  id: "tick",
+  stateSchema: [{ name: "at", type: "string", required: true }],
+  nodes: [
+    { id: "start", type: "start" },
+    { id: "end", type: "end" },
+  ],
+  edges: [{ source: "start", target: "end" }],
+};
 
 /** Keeps one process running, as a service manager would. */
 function supervise(options) {
@@ -51,7 +61,8 @@ test("of 1,000 approvals on three processes, none is lost or paid twice as they 
   const engine = await createEngine({ ...config, db, auditKey: AUDIT_KEY, worker: "none", logger });
   onTestFinished(() => engine.close());
   const { admin, requester, manager } = await prepare(engine);
-  const env = { CALL_MS: "50", DIE_AFTER: FATAL_ORDERS.join() };
+  await admin.graphs.publish(TICK);
+  const env = { CALL_MS: "50", DIE_AFTER: FATAL_ORDERS.join(), EACH_SECOND: TICK.id };
   const slots = [0, 1, 2].map(() => supervise({ db, auditKey: AUDIT_KEY, ledger, env }));
 
   const ask = persistentAsker(() => slots.flatMap(({ url }) => url ?? []), signal);
@@ -78,7 +89,12 @@ test("of 1,000 approvals on three processes, none is lost or paid twice as they 
     .poll(async () => (await engine.figures()).runs, { timeout: 120_000, interval: 500 })
     .toMatchObject({ running: 0, paused: 0 });
 
-  const runs = new Map((await everything(admin.runs.list)).map((run) => [run.id, run]));
+  const runsOf = (graph) => everything((page) => admin.runs.list({ ...page, graph }));
+  const moments = await Promise.all((await runsOf(TICK.id)).map(async ({ id }) => (await admin.runs.get(id)).state.at));
+  expect(moments.length).toBeGreaterThan(1);
+  expect(moments).toEqual([...new Set(moments)]);
+
+  const runs = new Map((await runsOf("payout")).map((run) => [run.id, run]));
   expect([...runs.keys()].sort()).toEqual(runIds.toSorted());
   const approved = await everything((page) => admin.approvals.list({ ...page, status: "approved" }));
   expect(approved.map(({ id, decisions }) => [id, decisions.length])).toEqual(
@@ -103,5 +119,7 @@ test("of 1,000 approvals on three processes, none is lost or paid twice as they 
   expect(kills).toBeGreaterThanOrEqual(KILL_AT.length);
   expect(slots.flatMap(({ faults }) => faults)).toEqual([]);
   expect(await engine.verifyAudit()).toMatchObject({ ok: true, problems: [] });
-  await annotate(`${kills} kills, ${payments.length} payments, ${unknown.length} unknown outcomes`);
+  await annotate(
+    `${kills} kills, ${payments.length} payments, ${unknown.length} unknown outcomes, ${moments.length} moments`,
+  );
 });

@@ -22,9 +22,13 @@ it.each([
   ["INSERT INTO countersign_migrations (hash, created_at) VALUES ('', 9e15)", "a newer release"],
   ["UPDATE countersign_migrations SET created_at = 1", "with other tables"],
   ["DROP TABLE countersign_migrations", "another program"],
+  ["DROP SCHEMA countersign_jobs CASCADE", "Restore the whole database"],
+  ["DROP SCHEMA public CASCADE; CREATE SCHEMA public", "another deployment"],
 ])("refuses a database after %s", async (statement, reason) => {
   const url = newDatabase();
-  await (await openPostgresStore({ url, seal })).close();
+  const store = await openPostgresStore({ url, seal });
+  await store.commit(advance("r", 1));
+  await store.close();
   psql(url, statement);
   expect(await refusal(openPostgresStore({ url, seal }))).toMatchObject({
     code: "invalid_config",
@@ -43,6 +47,19 @@ it("says why it cannot open a database, without the password", async () => {
     const { message } = await refusal(openPostgresStore({ url, seal }));
     expect([message, message.includes("secret")]).toEqual([expect.stringContaining(reason), false]);
   }
+});
+
+it.each([
+  [0, 0],
+  [30_000, 1],
+  [-30_000, 1],
+])("with a clock that is %i ms ahead of the server's, warns %i times", async (aheadMs, warnings) => {
+  const { now } = Date;
+  vi.spyOn(Date, "now").mockImplementation(() => now() + aheadMs);
+  onTestFinished(() => void vi.restoreAllMocks());
+  const logger = { info() {}, warn: vi.fn(), error() {} };
+  await (await openPostgresStore({ url: newDatabase(), seal, logger })).close();
+  expect(logger.warn).toHaveBeenCalledTimes(warnings);
 });
 
 it("needs an audit key to be given", async () => {

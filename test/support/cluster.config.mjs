@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const { LEDGER, CALL_MS = 0, DIE_AFTER = "", DIE_IN = "", HOLD_WHILE } = process.env;
+const { LEDGER, CALL_MS = 0, DIE_AFTER = "", DIE_IN = "", HOLD_WHILE, EACH_SECOND } = process.env;
 
 const input = { type: "object", properties: { order: { type: "integer" } }, required: ["order"] };
 
@@ -25,6 +25,7 @@ function logged(tool) {
 
 export default {
   limits: { requestsPerSecond: 100_000, requestBurst: 100_000 },
+  schedules: EACH_SECOND && { tick: { graph: EACH_SECOND, cron: "* * * * * *", input: { at: "{{ scheduledAt }}" } } },
   tools: {
     pay: { input, approval: { role: "manager" }, run: logged("pay") },
     ship: { input, idempotent: true, run: logged("ship") },

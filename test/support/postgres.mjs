@@ -31,7 +31,7 @@ export async function freePort() {
 
 /** Runs one of PostgreSQL's client programs, and gives what it prints. */
 export function runClient(name, args) {
-  return execFileSync(postgresProgram(name), args, { env, encoding: "utf8" }).trim();
+  return execFileSync(postgresProgram(name), args, { env, encoding: "utf8", stdio: "pipe" }).trim();
 }
 
 export function psql(url, sql) {

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { CountersignError } from "../../../schemas/errors.ts";
 import type { Change } from "../../engine/ports/store.ts";
 import { unavailable } from "../unavailable.ts";
+import { isOutage } from "./database.ts";
 
 const MAX_GROUP_SIZE = 256;
 /** A group takes no more changes once its history is this long, which keeps its statements small. */
@@ -62,8 +62,7 @@ export class CommitQueue {
       for (const [index, { resolve }] of group.entries()) resolve(accepted[index] ? "committed" : "conflict");
     } catch (error) {
       // After a lost connection the group may be on disk, so it is never written again. Any other fault is one change's.
-      const isOutage = error instanceof CountersignError && error.code === "unavailable";
-      if (isOutage || group.length === 1) for (const { reject } of group) reject(error);
+      if (isOutage(error) || group.length === 1) for (const { reject } of group) reject(error);
       else for (const one of group) await this.#flush([one]);
     }
   }

@@ -36,6 +36,7 @@ export class Database {
   readonly #pool: pg.Pool;
   readonly #busy = new Set<Promise<unknown>>();
   #closing: Promise<void> | undefined;
+  #failedAt = -Infinity;
 
   constructor(url: string, options: pg.PoolConfig) {
     // The pool has one setting for the time to connect and the time to queue, so its clients get their own.
@@ -47,6 +48,11 @@ export class Database {
     this.#pool = new pg.Pool({ ...options, Client, connectionTimeoutMillis: QUEUE_TIMEOUT_MS });
     // Unheard, the error of a connection that is between two queries would end the process.
     this.#pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+  }
+
+  /** How long ago the server last failed to answer. */
+  get steadyForMs(): number {
+    return performance.now() - this.#failedAt;
   }
 
   readonly query: Query = (sql, parameters) => this.session((query) => query(sql, parameters));
@@ -64,7 +70,12 @@ export class Database {
   /** Lends one connection. After a failure it is ended, which rolls back and frees its locks. */
   session<T>(work: (query: Query) => Promise<T>): Promise<T> {
     if (this.#closing) return Promise.reject(unavailable("has been closed."));
-    const done = this.#lend(work).finally(() => this.#busy.delete(done));
+    const done = this.#lend(work)
+      .catch((error) => {
+        if (isOutage(error)) this.#failedAt = performance.now();
+        throw error;
+      })
+      .finally(() => this.#busy.delete(done));
     this.#busy.add(done);
     return done;
   }
@@ -88,6 +99,10 @@ export class Database {
       client.release(failed);
     }
   }
+}
+
+export function isOutage(error: unknown): boolean {
+  return error instanceof CountersignError && error.code === "unavailable";
 }
 
 /** Bad data and broken constraints are faults of the caller's code, and stay as they are. */

@@ -7,7 +7,7 @@ import type { Query } from "./database.ts";
 // Effects are pg-boss jobs. Its retries, expiry and archiving are off: only a step may decide that a call is made again.
 // Its API can neither renew a lease nor tell when the next job is due, so those go to its job table directly.
 
-const SCHEMA = "countersign_jobs";
+export const SCHEMA = "countersign_jobs";
 export const JOBS = `${SCHEMA}.job`;
 /** Spelt as in pg-boss's index. */
 export const IS_WAITING = "state < 'active'";

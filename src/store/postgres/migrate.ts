@@ -1,7 +1,7 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 import { knownMigrations, missingMigrations } from "../migrations.ts";
 import { Database, type Query, reasonOf, WRITE_LOCK } from "./database.ts";
-import { installJobs } from "./jobs.ts";
+import { installJobs, JOBS, SCHEMA } from "./jobs.ts";
 
 const LOCK = "SELECT pg_advisory_lock(1129534286, 2)";
 const TABLE_NAMES = "SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema()";
@@ -47,6 +47,7 @@ async function applyMissing(query: Query): Promise<void> {
     log.map((row) => Number(row.created_at)),
     refusal,
   );
+  await checkJobs(query, tables.includes("history"));
   if (missing.length === 0) return;
   await query(`BEGIN; ${WRITE_LOCK}; ${CREATE_LOG}`);
   for (const { sql, hash, folderMillis } of missing) {
@@ -54,4 +55,15 @@ async function applyMissing(query: Query): Promise<void> {
     await query("INSERT INTO countersign_migrations (hash, created_at) VALUES ($1, $2)", [hash, folderMillis]);
   }
   await query("COMMIT");
+}
+
+/** Runs and their jobs are in two schemas, which a dump, a restore or a drop of only one can part. */
+async function checkJobs(query: Query, hasTables: boolean): Promise<void> {
+  const [{ jobs = null } = {}] = await query("SELECT to_regclass($1) AS jobs", [JOBS]);
+  if (jobs === null && hasTables && (await query("SELECT FROM history LIMIT 1")).length > 0) {
+    throw refusal(`has lost the schema ${SCHEMA}, with its deadlines and pending calls. Restore the whole database.`);
+  }
+  if (jobs !== null && !hasTables) {
+    throw refusal(`has the schema ${SCHEMA} of another deployment. Give this one a database of its own.`);
+  }
 }

@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "../../engine/ports/logger.ts";
 import type { Sealer } from "../../engine/ports/records.ts";
 import type { Store } from "../../engine/ports/store.ts";
 import { applyChanges } from "./apply-changes.ts";
 import { takeCensus } from "./census.ts";
+import { warnOfSkew } from "./clock-skew.ts";
 import { CommitQueue } from "./commit-queue.ts";
 import { Database, WRITE_LOCK } from "./database.ts";
 import { findEffects, leaseEffects, nextDueAt, renewEffects, writeEffects } from "./jobs.ts";
@@ -13,6 +15,8 @@ import { PostgresRelay } from "./relay.ts";
 const READ_CONNECTIONS = 6;
 /** Apart from the others, so that no flood of reads can delay a commit or let a lease run out. */
 const WRITE_CONNECTIONS = 3;
+/** No lease could be renewed during an outage. After one, their holders get this long before anything is taken from them. */
+const GRACE_MS = 3000;
 
 export interface PostgresOptions {
   url: string;
@@ -27,6 +31,7 @@ export async function openPostgresStore({ url, seal, logger }: PostgresOptions):
   const writer = new Database(url, { max: WRITE_CONNECTIONS });
   const relay = new PostgresRelay(url, writer.query, logger);
   await relay.connect();
+  if (logger) await warnOfSkew(reader.query, logger);
   const commits = new CommitQueue(async (changes) => {
     await relay.flushDeltas();
     return writer.transaction(async (query) => {
@@ -46,6 +51,7 @@ export async function openPostgresStore({ url, seal, logger }: PostgresOptions):
       // An idle worker's poll costs one read.
       const dueAt = await nextDueAt(writer.query, queue);
       if (dueAt === undefined || dueAt > now) return [];
+      if (writer.steadyForMs < GRACE_MS) await sleep(GRACE_MS - writer.steadyForMs);
       return writer.transaction((query) => leaseEffects(query, queue, now, until, limit));
     },
     renewEffects: (ids, until) => renewEffects(writer.query, ids, until),
