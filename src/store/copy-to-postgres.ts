@@ -44,10 +44,13 @@ export async function copyToPostgres(
     target = new Database(url, { max: 1, query_timeout: 0 });
     const first = `SET LOCAL idle_in_transaction_session_timeout = 0; ${WRITE_LOCK}`;
     return await target.transaction(async (query) => {
-      if ((await query(HAS_ROWS)).length > 0) {
-        throw new CountersignError("invalid_request", "The PostgreSQL database is not empty. Copy into a new one.");
-      }
       const wasInUse = !isHandedOver(source);
+      if ((await query(HAS_ROWS)).length > 0) {
+        const fix = wasInUse
+          ? "Copy into a new one."
+          : "This file has been copied before: use that copy, since a second one would pay its approvals again.";
+        throw new CountersignError("invalid_request", `The PostgreSQL database is not empty. ${fix}`);
+      }
       await retryWhileBusy(LOCK_WAIT_MS, () => handOver(source));
       try {
         return await copyTables(source, query, onProgress);

@@ -47,6 +47,8 @@ test("nothing is overwritten, and a changed or foreign file is not restored", as
     const { code, stderr } = await cli(["db", ...args], { cwd });
     expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
   }
+  execute(`file:${file}`, "insert into countersign_migrations (hash, created_at) values ('', 9e15)");
+  expect((await cli(["db", "restore", file], { cwd })).stderr).toContain("backup.db was written by a newer release");
   expect(existsSync(join(cwd, "countersign.db"))).toBe(false);
 });
 

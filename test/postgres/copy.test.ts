@@ -33,7 +33,7 @@ test("a copy has the waiting runs, deadlines, keys and audit chain, and the file
   expect(JSON.parse(stdout)).toMatchObject(audit);
   await expect(app.decide(run, app.manager)).rejects.toThrow("copied to PostgreSQL");
   expect((await refusal(app.restart())).message).toContain("has been copied to PostgreSQL");
-  expect((await cli(["db", "copy", "--to", url], options)).stderr).toContain("is not empty");
+  expect((await cli(["db", "copy", "--to", url], options)).stderr).toMatch(/is not empty.*use that copy/);
 
   const moved = await app.open({ db: url });
   expect(selectNumber(url, "select count(*) from items")).toBe(

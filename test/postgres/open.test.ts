@@ -43,6 +43,7 @@ it("says why it cannot open a database, without the password", async () => {
     [`${newDatabase()}_missing`, "does not exist"],
     [`postgres://test:secret@127.0.0.1:${await freePort()}/app`, "ECONNREFUSED"],
     ["postgres://test:secret@127.0.0.1:port/app", "Invalid URL"],
+    ["postgres://test:secret#1@127.0.0.1/app", "percent-encode"],
   ]) {
     const { message } = await refusal(openPostgresStore({ url, seal }));
     expect([message, message.includes("secret")]).toEqual([expect.stringContaining(reason), false]);

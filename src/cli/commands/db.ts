@@ -7,6 +7,7 @@ import { createSealer } from "../../engine/audit/seal.ts";
 import { verifyAudit } from "../../engine/audit/verify.ts";
 import type { AuditReport } from "../../engine/types.ts";
 import { takeBack } from "../../store/libsql/handover.ts";
+import { migrate } from "../../store/libsql/migrate.ts";
 import { databasePath } from "../../store/libsql/path.ts";
 import { openExisting, writeSnapshot } from "../../store/libsql/snapshot.ts";
 import { openStore } from "../../store/open.ts";
@@ -40,8 +41,13 @@ export async function restore(source: string, options: Options & { expect?: stri
     const keys = given ?? (await requireKeyBeside(from, file));
     if (!given) await refuseOtherKey(file, keys[0]);
     const db = await openExisting(draft);
-    takeBack(db);
-    db.close();
+    try {
+      // Here, so that a refusal names the backup and not the draft.
+      migrate(db, from);
+      takeBack(db);
+    } finally {
+      db.close();
+    }
     report = await verified(draft, keys, options.expect, "Nothing was restored.");
     if (!given) await keepKeyBeside(file, keys[0]);
   });

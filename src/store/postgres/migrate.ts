@@ -25,7 +25,9 @@ export async function migrate(url: string): Promise<void> {
     });
   } catch (error) {
     if (error instanceof CountersignError && error.code === "invalid_config") throw error;
-    const fix = "Check the URL in db, that the server is running, and that the database exists and is this user's own.";
+    const fix = reasonOf(error).includes("Invalid URL")
+      ? "Write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE, and percent-encode any #, / or ? in the password."
+      : "Check the URL in db, that the server is running, and that the database exists and is this user's own.";
     throw new CountersignError("unavailable", `The PostgreSQL database cannot be opened: ${reasonOf(error)}. ${fix}`, {
       cause: error,
     });
