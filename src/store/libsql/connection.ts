@@ -54,9 +54,18 @@ export class Connection {
     return this.#use(() => this.#prepare(sql, parameters).run(parameters).changes);
   }
 
-  /** Runs statements without keeping them. Locks are taken this way, so that a BUSY leaves no statement behind. */
+  /**
+   * Runs statements without keeping them, so a failure leaves none behind and the connection can stay. Locks are taken and
+   * commits made this way, since each connection that is ended keeps its files open until the garbage is collected.
+   */
   exec(sql: string): void {
-    this.#use(() => this.#connect().exec(sql));
+    const database = this.#use(() => this.#connect());
+    try {
+      database.exec(sql);
+    } catch (error) {
+      this.rollBack();
+      throw error;
+    }
   }
 
   /** Returns once the work is on disk. It is synchronous, so no read can see it half done. */

@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import Database from "libsql";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
@@ -48,6 +49,22 @@ describe("the driver's traps", () => {
     expect(saved()).toEqual(["kept"]);
     const settings = ["synchronous", "fullfsync", "journal_mode"].flatMap((name) => db.get(`PRAGMA ${name}`));
     expect(settings).toEqual([2, 1, "wal"]);
+  });
+
+  it("transactions that are refused leave no files open, and lose no later write", () => {
+    const { path, saved } = prepareFile();
+    const db = new Connection(path);
+    const write = () => db.transaction(() => db.run(insert, "kept"));
+    const unlock = lock(path);
+    const openFiles = [1, 2, 3].map(() => {
+      db.get("SELECT count(*) FROM notes");
+      expect(write).toThrow("locked");
+      return readdirSync("/dev/fd").length;
+    });
+    expect(openFiles[2]).toBeLessThanOrEqual(openFiles[0]);
+    unlock();
+    write();
+    expect(saved()).toEqual(["kept"]);
   });
 
   it.each([newPath(), undefined])("a statement that failed does not keep its parameters (%#)", (path) => {
