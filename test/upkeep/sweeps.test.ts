@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { REQUESTS_PER_BATCH } from "../../src/engine/people/sweeps.ts";
-import { SECOND } from "../support/clock.ts";
+import { manualClock, SECOND } from "../support/clock.ts";
 import { execute, selectNumber } from "../support/database.ts";
 import { startEngine } from "../support/engine.ts";
 import { refundGraph, refundTool } from "../support/graphs.ts";
@@ -58,6 +58,13 @@ test.each([
   });
   await work();
   expect(await voided()).toBe(COUNT);
+});
+
+test("a vote lapses though the clock of the process that took it was ahead", async () => {
+  const { admin, as, clock, last, open } = await manyWaiting(["mia", "max", "moe"]);
+  await (await open({ clock: manualClock(clock.now() + SECOND) })).manager.approvals.decide(last, APPROVE);
+  await admin.users.update("mia", { roles: [] });
+  expect((await as("max", "manager").approvals.decide(last, APPROVE)).status).toBe("pending");
 });
 
 test("a vote that is cast after the role has come back outlasts the sweep", async () => {

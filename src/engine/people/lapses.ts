@@ -51,7 +51,9 @@ async function lapsesOf(store: Store, tenant: string, request: ApprovalRequest):
       store.listItems(tenant, LOSS, { ...slice, prefix: JSON.stringify(user) });
     for await (const { value } of scan(read, ({ id }) => id)) {
       const { at, roles } = value as Loss;
-      lapses.push({ type: "lapse", requestId, user, roles, castBy: at });
+      // Clocks differ between machines, so the time is asked only where a later vote could be a rightful one.
+      const hasGained = !now.disabled && (!roles || now.roles.some((role) => !roles.includes(role)));
+      lapses.push({ type: "lapse", requestId, user, roles, ...(hasGained && { castBy: at }) });
     }
   }
   return lapses;
