@@ -100,8 +100,8 @@ test("after an outage longer than a lease, a worker that is back first does not 
 
   cable.isCut = false;
   const rivalsRound = rival.engine.settle();
-  // The holder tries again after a second, which has to pass for the rival too.
-  await direct.admin.runs.get(run.id, { wait: 1 });
+  // This ends early only if the rival fails the run. The holder then tries again.
+  await direct.admin.runs.get(run.id, { wait: 0.5 });
   direct.clock.advance(SECOND);
   await rivalsRound;
   expect((await cabled.settled(run)).outcome).toBe("paid");
