@@ -22,6 +22,13 @@ test.each(EXAMPLES)("in %s, no nodes overlap, each is inside its container, and 
   }
 });
 
+test("the captions at the two ways out of a loop lie as their targets do", () => {
+  const { boxes, routes } = layOut(new Map(EXAMPLES).get("sql-analyst.json"));
+  expect(routes.get("note->correct").label.x < routes.get("note->gaveUp").label.x).toBe(
+    boxes.get("correct").x < boxes.get("gaveUp").x,
+  );
+});
+
 test("an unfinished graph is laid out too, whatever its ids", () => {
   const { boxes, routes } = layOut({
     id: "odd",

@@ -3,6 +3,7 @@ import type { Graph, GraphNode } from "../../../schemas/graph.ts";
 import { type CaptionedEdge, captionedEdges, nodeName } from "./captions.ts";
 import { anchored, fromBorder, moved, type Point, type Size } from "./geometry.ts";
 import { lookOf } from "./kinds.ts";
+import { uncross } from "./uncross.ts";
 
 /** Its corner is measured from its parent's. */
 export interface Box extends Point, Size {
@@ -111,7 +112,13 @@ function arrange(container: GraphNode | undefined, members: Member[], links: Lin
         dagre.setEdge(keyOf(from), `x${index}`, { minlen: exitLength(from) }, `e${index}`);
       }
     });
-    if (members.length > 0) runDagre(dagre);
+    if (members.length === 0) return dagre;
+    runDagre(dagre, {
+      customOrder(rows, order) {
+        order(rows);
+        uncross(rows);
+      },
+    });
     return dagre;
   };
   let dagre = run();
