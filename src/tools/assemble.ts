@@ -21,7 +21,7 @@ export interface ToolSpec extends Omit<ParsedTool, "run" | "http" | "sql" | "too
 export function assembleTool(spec: ToolSpec, limits: Limits, caller: (scope: TypeScope) => Tool["call"]): Tool {
   const { name, place } = spec;
   const { scope, ...input } = compileInput(spec.input ?? { type: "object" }, limits.maxJsonDepth, `${place}.input`);
-  const { output, check } = compileOutput(spec.output, `${place}.output`);
+  const { output, check } = compileOutput(spec.output, limits.maxResultBytes, `${place}.output`);
   const attempt = caller(scope);
   return {
     name,

@@ -35,6 +35,7 @@ test("a server with a heap of 128 MiB refuses what is past each default limit by
         endless: { http: { method: "GET", url: "${peer.url}/" } },
         long: { run: () => "x".repeat(2 ** 28) },
         shared: { run: () => Array.from({ length: 40 }).reduce((inner) => [inner, inner], "x") },
+        checked: { output: { type: "array" }, run: () => Array.from({ length: 40 }).reduce((inner) => [inner, inner], "x") },
         deep: { run: () => Array.from({ length: 1e5 }).reduce((inner) => [inner], "x") },
       },
     };`,
@@ -84,7 +85,7 @@ test("a server with a heap of 128 MiB refuses what is past each default limit by
   await api.graphs.publish(chain("item", []));
   const map = chain("map", [field("items", "array")], node("each", "map", { graph: "item", items: "{{ items }}" }));
   expect(await failure(map, { items: range(200_000) })).toContain("maxMapItems");
-  for (const tool of ["endless", "long", "shared"]) expect(await calling(tool)).toContain("maxResultBytes");
+  for (const tool of ["endless", "long", "shared", "checked"]) expect(await calling(tool)).toContain("maxResultBytes");
   expect(await calling("deep")).toContain("maxJsonDepth");
   expect((await send("/healthz")).status).toBe(200);
 }, 120_000);

@@ -2,13 +2,13 @@ import { messageOf } from "../../../schemas/errors.ts";
 import { copyJson, jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { ChatMessage, ToolOutput, ToolTask } from "../../nodes/activity.ts";
+import { boundedJson } from "../bounded-json.ts";
 import type { Core } from "../core.ts";
 import { memoryOf, recall } from "../memory.ts";
 import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
 import { storedModel } from "../providers/stored.ts";
 import type { SentCall } from "../runs/batch.ts";
 import type { Asking } from "../step/dispatch.ts";
-import { boundedJson } from "./bounded-json.ts";
 
 export type Result = CallResult<ToolOutput | ModelReply>;
 

@@ -1,6 +1,7 @@
 import { messageOf } from "../../../schemas/errors.ts";
 import type { JsonSchema } from "../../../schemas/json.ts";
 import { parseShape } from "../../../schemas/parse.ts";
+import { boundedJson } from "../../engine/bounded-json.ts";
 import type { CallResult } from "../../engine/ports/calls.ts";
 import { compileSchema } from "../../expressions/json-schema.ts";
 import { invalidResult } from "../errors.ts";
@@ -13,7 +14,7 @@ export interface ToolOutput {
 }
 
 /** Compiles a tool's `output`, which is a Zod schema, a JSON Schema or left out. */
-export function compileOutput(schema: object | undefined, place: string): ToolOutput {
+export function compileOutput(schema: object | undefined, maxBytes: number, place: string): ToolOutput {
   if (schema === undefined) return { check: (value) => ({ kind: "ok", value }) };
   const output = toJsonSchema(schema, "output", place);
   const checkJson = compileSchema(output, { trusted: true });
@@ -28,7 +29,13 @@ export function compileOutput(schema: object | undefined, place: string): ToolOu
           return parsed.ok ? { kind: "ok", value: parsed.value } : misfit(parsed.problems[0]?.message ?? "");
         }
         // A JSON Schema speaks of the result as it will be stored, where a Date is a string.
-        const checked = checkJson(JSON.parse(JSON.stringify(result) ?? "null"), "result");
+        const text = boundedJson(result, maxBytes);
+        if (text === undefined) {
+          return invalidResult(
+            `The call took effect, but its result is larger than ${maxBytes} bytes (limit maxResultBytes).`,
+          );
+        }
+        const checked = checkJson(JSON.parse(text), "result");
         return checked.ok ? { kind: "ok", value: result } : misfit(checked.message);
       } catch (error) {
         return misfit(messageOf(error));
