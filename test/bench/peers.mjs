@@ -52,9 +52,10 @@ function firstPause() {
 }
 
 function growth() {
-  const sizes = [250, 500].map((steps) => [steps, interleave(ENGINES, 1, "growth", steps)]);
+  const subjects = [...ENGINES, "LangGraph, DeltaChannel"];
+  const sizes = [250, 500].map((steps) => [steps, interleave(subjects, 1, "growth", steps)]);
   const megabytes = (of, subject, figure) => round(of(subject, figure)[0] / MB, 2);
-  show("MB after steps that each add 1 KB", ENGINES, (subject) =>
+  show("MB after steps that each add 1 KB", subjects, (subject) =>
     Object.fromEntries(
       ["disk", "written"].flatMap((figure) =>
         sizes.map(([steps, of]) => [`${figure}, ${steps} steps`, megabytes(of, subject, figure)]),

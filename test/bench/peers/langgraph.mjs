@@ -29,9 +29,10 @@ export async function open(file) {
   };
 }
 
-export async function grow(file, steps) {
+const appendedList = () => Annotation({ reducer: (old, added) => old.concat(added), default: () => [] });
+
+export async function grow(file, steps, entries = appendedList()) {
   const checkpointer = SqliteSaver.fromConnString(file);
-  const entries = Annotation({ reducer: (old, added) => old.concat(added), default: () => [] });
   const state = await new StateGraph(Annotation.Root({ entries }))
     .addNode("add", ({ entries }) => ({ entries: [entryOf(entries.length)] }))
     .addEdge(START, "add")

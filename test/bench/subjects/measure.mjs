@@ -8,6 +8,7 @@ import { entryOf, inputOf, roundTrip } from "../workload.mjs";
 const MODULES = {
   Countersign: "./countersign.mjs",
   LangGraph: "../peers/langgraph.mjs",
+  "LangGraph, DeltaChannel": "../peers/langgraph-delta.mjs",
   Mastra: "../peers/mastra.mjs",
   SQLite: "./sqlite.mjs",
 };
