@@ -48,7 +48,7 @@ export async function connect<T>(
   // A database that does not exist yet has no users to act as.
   return withEngine(
     options,
-    { ...needs, creates: needs.creates && isLocalAdmin },
+    { ...needs, creates: isLocalAdmin && needs.creates },
     async (engine, { works, signal }) => {
       const api = engine.as({ ...(await identify(engine, { key, user, tenant })), credential: "cli" });
       const waiting = { wait: options.wait ?? (works ? DEFAULT_WAIT_SECONDS : 0), signal };

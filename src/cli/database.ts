@@ -11,8 +11,8 @@ import { onStopSignal } from "./stop-signal.ts";
 
 /** What a command needs of the database and the config. With none of these, it only opens what is there. */
 export interface Needs {
-  /** A missing database is created. */
-  creates?: boolean;
+  /** A missing database is created: for a dry run, only in memory. */
+  creates?: boolean | "in memory";
   /** The config's tools and models, and so their secrets. */
   tools?: boolean;
   /** Only the config's models. */
@@ -39,12 +39,15 @@ export async function withEngine<T>(
   const config = await readConfig(options);
   const db = databaseOf(options, config);
   const file = databaseFile(db);
-  if (!needs.creates && file !== undefined && !existsSync(file)) {
+  const isMissing = file !== undefined && !existsSync(file);
+  if (isMissing && !needs.creates) {
     throw new CountersignError(
       "not_found",
       `There is no database at ${file}. Name one with --db, or a server with --url.`,
     );
   }
+  const pretends = isMissing && needs.creates === "in memory";
+  if (pretends) note(`There is no database at ${file}, so this is checked against an empty one.`);
   // What is not needed is left out, so that its secrets need not be set.
   const {
     tools,
@@ -65,8 +68,8 @@ export async function withEngine<T>(
     ...settings,
     ...((needs.tools || needs.calls) && { tools, mcp, models, providers, http, databases, collections }),
     ...(needs.models && { models, providers }),
-    ...((needs.graphs === "if new" ? file === undefined || !existsSync(file) : needs.graphs) && { graphs }),
-    db,
+    ...((needs.graphs === "if new" ? file === undefined || isMissing : needs.graphs) && { graphs }),
+    db: pretends ? ":memory:" : db,
     worker: works ? "own" : "none",
   });
   const interruption = new AbortController();

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { chain, node } from "../support/graphs.ts";
@@ -13,6 +13,17 @@ test("a graph goes in from its own file, and on to another database through an e
     "added version 1 of instant\n1 added, 0 unchanged, 0 kept.\n",
   );
   expect(JSON.parse((await cli(["export", "--db", "b.db"], here)).stdout).graphs).toMatchObject([{ id: "instant" }]);
+});
+
+test("a dry run creates no database, and says that there is none", async () => {
+  const here = { cwd: scratchFolder() };
+  const drafts = [{ id: "idea", graph: {} }];
+  const workspace = { format: "countersign-workspace", formatVersion: 1, graphs: [], drafts, profiles: [] };
+  writeFileSync(join(here.cwd, "all.json"), JSON.stringify(workspace));
+  const { stdout, stderr } = await cli(["import", "all.json", "--db", "mistyped.db", "--dry-run"], here);
+  expect(stdout).toBe("would add the draft idea\n1 to add, 0 unchanged, 0 kept.\n");
+  expect(stderr).toMatch(/There is no database at .*mistyped\.db/);
+  expect(readdirSync(here.cwd)).toEqual(["all.json"]);
 });
 
 test("publish and import name the gates that they weaken", async () => {

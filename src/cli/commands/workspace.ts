@@ -36,7 +36,7 @@ export async function importWorkspace(file: string, options: ConnectionOptions &
     if (dryRun) throw new UsageError(`${file} is a single graph. Check it with: countersign validate`);
     return publish([file], options);
   }
-  const imported = await connect(options, { creates: true, tools: true }, ({ api }) =>
+  const imported = await connect(options, { creates: dryRun ? "in memory" : true, tools: true }, ({ api }) =>
     api.workspace.import(document, { dryRun }),
   );
   const count = (outcome: string): number => imported.items.filter((item) => item.outcome === outcome).length;
