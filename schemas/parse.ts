@@ -57,11 +57,14 @@ function describe(issue: z.core.$ZodIssue, parent: PropertyKey[], name: string):
   const branch = issue.code === "invalid_union" ? nearestBranch(issue.errors) : undefined;
   if (branch) return branch.flatMap((inner) => describe(inner, path, name));
   const hint =
-    issue.code === "invalid_value" && typeof issue.input === "string"
-      ? didYouMean(issue.input, issue.values.map(String))
-      : "";
+    issue.code === "invalid_value" && typeof issue.input === "string" ? hintFor(issue.input, issue.values) : "";
   const reason = issue.message.replace(/^Invalid (input|option): /, "").replace(/\.$/, "");
   return [{ code: "invalid_value", path, message: `${place}: ${reason}.${hint}` }];
+}
+
+function hintFor(text: string, allowed: unknown[]): string {
+  const words = allowed.filter((value) => typeof value === "string");
+  return allowed.map(String).includes(text) ? " Write it without quotes." : didYouMean(text, words);
 }
 
 /** The alternative of a union that the author most likely meant: of the right type, with the fewest faults. */
