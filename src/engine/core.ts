@@ -69,6 +69,6 @@ export function createCore(parts: EngineParts): Core {
     hub: new Hub(),
     lab: new Lab(parts),
     observers: new Observers(parts.observers, logger),
-    newId: createIdSource(),
+    newId: createIdSource(parts.randomUuid),
   };
 }

@@ -51,6 +51,8 @@ export interface EngineParts {
   signIn: SignInParts;
   limits: Limits;
   clock: Clock;
+  /** The random part of ids, for a simulation that must repeat. No config can set it. */
+  randomUuid?(): string;
   logger: Logger;
   observers: Observer[];
   /** How long finished runs are kept. Undefined: for ever. */
