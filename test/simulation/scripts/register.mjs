@@ -1,0 +1,3 @@
+import { register } from "node:module";
+
+register("./load-source.mjs", import.meta.url);
