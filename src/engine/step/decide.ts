@@ -49,7 +49,7 @@ export function decide(run: WorkingRun, requestId: string, by: Voter & { credent
     ...vote,
     credential: by.credential,
     decision: given.decision,
-    stage: found.request.stage,
+    stage: edited.request.stage,
     ...(given.comment !== undefined && { comment: given.comment }),
     ...(edits && { edits }),
     digest: edited.request.digest,

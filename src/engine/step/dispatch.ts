@@ -101,6 +101,8 @@ function excerpt(text: string): string {
 
 /** A run that an operator has changed may come to a call without its approvals. It then asks, instead of failing. */
 function asksFirst(run: WorkingRun, token: string, call: Call, task: ToolTask): boolean {
+  // One that may have taken effect is for an operator to settle. A rejection would pass it off as never made.
+  if (call.doubt && call.sensitive) return false;
   const final = run.repair && !call.asked ? attempt(() => finalOf(run, call, task)) : undefined;
   if (!final?.ok) return false;
   const isOutdated = call.asks || call.grants.some(({ digest }) => digest === "");

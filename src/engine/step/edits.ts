@@ -36,7 +36,9 @@ export function withEdits(run: WorkingRun, open: OpenRequest, added: JsonObject)
       : stage,
   );
   const decisions = open.request.decisions.map((decision) => ({ ...decision, voided: true }));
-  return { ...open, gate, edits, request: { ...open.request, ...subject, stages, decisions } };
+  // A model's call has a stage for each rule of the floor, and the config may have lost rules since it was asked about.
+  const stage = Math.min(open.request.stage, stages.length - 1);
+  return { ...open, gate, edits, request: { ...open.request, ...subject, stages, stage, decisions } };
 }
 
 function editedGate(run: WorkingRun, open: OpenRequest, edits: JsonObject): ReturnType<typeof editedCall> {
