@@ -34,7 +34,7 @@ export function createOracle(world) {
   const ledger = new Ledger();
   const commands = new Map();
   let position = 0;
-  let violation;
+  let violation = null;
   // Most checks run inside an engine's call to a port, which would take a thrown error for the port's own.
   const report = (message) => {
     violation ??= Object.assign(new Error(message), { isViolation: true });

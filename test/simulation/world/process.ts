@@ -16,7 +16,7 @@ export function openProcess(world, { worker, isStrict = false, store = undefined
     store: store ?? faultyStore(world, owner),
     tools: toolsFor(world, owner),
     models: [modelFor(world, owner)],
-    channels: channelsFor(world, owner),
+    channels: world.weather.hasChannels ? channelsFor(world, owner) : new Map(),
     clock: { now: scheduler.now, schedule: (callback, delayMs) => scheduler.add(owner, callback, delayMs) },
     randomUuid: () => [8, 4, 4, 4, 12].map(hex).join("-"),
     logger: { info() {}, warn() {}, error },

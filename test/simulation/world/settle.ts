@@ -20,8 +20,8 @@ export async function rest(world) {
 
 /** The faults stop. The processes stay as they are, so that anything that they have leaked still shows. */
 export function calmDown(world) {
-  const { idempotent, maxConcurrentCalls } = world.weather;
-  world.weather = { ...CALM, idempotent, maxConcurrentCalls };
+  const { idempotent, maxConcurrentCalls, hasChannels } = world.weather;
+  world.weather = { ...CALM, idempotent, maxConcurrentCalls, hasChannels };
   for (const owner of world.processes.filter(({ isStrict }) => isStrict)) world.restart(owner);
 }
 

@@ -12,6 +12,7 @@ export const CALM = {
   freeze: 0,
   strictConfig: 0,
   processes: 1,
+  hasChannels: true,
   maxConcurrentCalls: 256,
   idempotent: [],
 };
@@ -24,11 +25,13 @@ export function randomWeather({ chance, pick }) {
     failedRead: pick([0, 0.003, 0.02]),
     slowStore: pick([0, 0.003, 0.02]),
     repeatedEffect: pick([0, 0.1]),
-    badAnswer: pick([0.05, 0.2, 0.4]),
+    badAnswer: pick([0.1, 0.3, 0.5]),
     slowAnswer: pick([0.05, 0.2, 0.5]),
     freeze: pick([0, 0.02]),
     strictConfig: pick([0, 0, 0.3]),
     processes: pick([1, 2, 2, 3]),
+    // Notices are nearly half of all writes.
+    hasChannels: chance(0.3),
     maxConcurrentCalls: pick([2, 256, 256]),
     idempotent: TOOLS.usual.map(({ name }) => name).filter(() => chance(0.5)),
   };
