@@ -1,6 +1,6 @@
 import { isDeepStrictEqual as same } from "node:util";
 import { openProcess } from "../world/process.ts";
-import { hasEnded, slotOf } from "./ledger.ts";
+import { closingOf, hasEnded, slotOf } from "./ledger.ts";
 
 /** What history must have of a command that was acknowledged. */
 const EVENTS_OF = {
@@ -52,13 +52,10 @@ export function acknowledgedIsOnDisk({ world, ledger, commands, fail }) {
       if (step !== run.step + 1 || lastSeq !== run.lastSeq + trace.length)
         fail(`${run.id} has a gap before step ${step}.`);
       for (const { event, requestId } of trace) {
-        const isMoot =
-          event === "approval_requested" &&
-          trace.some(
-            (later) => later.requestId === requestId && later.event in { approval_withdrawn: 1, approval_expired: 1 },
-          );
-        if (event in NOTICE_OF && !isMoot && (requestId || !run.parent))
-          owed.add(`${NOTICE_OF[event]} ${requestId ?? run.id} ${step}`);
+        // A request that one step both opens and closes asks nobody, and a child's end is its parent's business.
+        const isClosed = trace.some((other) => other.requestId === requestId && closingOf(other));
+        const isMoot = event === "approval_requested" ? isClosed : !requestId && run.parent;
+        if (event in NOTICE_OF && !isMoot) owed.add(`${NOTICE_OF[event]} ${requestId ?? run.id} ${step}`);
       }
     },
     event(event, run) {

@@ -3,7 +3,7 @@ import { isDeepStrictEqual as same } from "node:util";
 import { AUDIT_KEY } from "../world/config.ts";
 import { openProcess } from "../world/process.ts";
 
-export function historyIsEvidence({ world, commands, fail }) {
+export function historyIsEvidence({ world, ledger, commands, fail }) {
   let last = { position: 0, seal: "" };
 
   /** Whether an event says what its command asked for. */
@@ -41,24 +41,20 @@ export function historyIsEvidence({ world, commands, fail }) {
       if (!isAuthor || !isInTime || !tellsOf(event, command))
         fail(`${command.id} is recorded as ${JSON.stringify(event)}.`);
     },
+    /** One audit shows both that an altered step is found, and that nothing else is. */
     async finish() {
       const { store, random } = world;
-      if (last.position === 0) return;
-      if (random.chance(0.75)) {
-        const { ok, problems } = await verify(store);
-        world.count("check: audit of the whole history");
-        if (!ok) fail(`The audit finds fault with an honest history: ${problems[0]}`);
-        return;
+      const run = random.pick([...ledger.runs.values()]);
+      if (!run) return;
+      const step = 1 + random.below(run.step);
+      const alter = (entry) =>
+        entry.runId === run.id && entry.step === step ? { ...entry, body: `${entry.body} ` } : entry;
+      const scanHistory = async (slice) => (await store.scanHistory(slice)).map(alter);
+      const { problems } = await verify({ ...store, scanHistory });
+      world.count("check: audit of the whole history");
+      if (problems.length !== 1 || !problems[0].includes(`step ${step} of run ${run.id}`)) {
+        fail(`Step ${step} of ${run.id} was altered, and the audit says [${problems}].`);
       }
-      const altered = 1 + random.below(last.position);
-      const alter = (entry) => (entry.position === altered ? { ...entry, body: `${entry.body} ` } : entry);
-      const { problems } = await verify({
-        ...store,
-        scanHistory: async (slice) => (await store.scanHistory(slice)).map(alter),
-      });
-      world.count("check: audit of an altered history");
-      if (!problems[0]?.startsWith(`Entry ${altered} `))
-        fail(`Entry ${altered} was altered, and the audit says [${problems}].`);
     },
   };
 }

@@ -16,7 +16,7 @@ export const slotOf = ({ nodeId, toolCallId = "" }) => `${nodeId} ${toolCallId}`
 /** Whether a call may have taken effect without the run or an operator having said so. */
 export function isInDoubt(attempt) {
   if (!attempt || attempt.isCompleted || attempt.verdict) return false;
-  return attempt.answer !== "refusal" || isInDoubt(attempt.previous);
+  return attempt.answer !== "refusal" || (!attempt.previous?.isRetried && isInDoubt(attempt.previous));
 }
 
 export class Ledger {
@@ -94,8 +94,6 @@ export class Ledger {
       const attempt = run.unknown.get(event.callId) ?? latest;
       if (attempt) attempt.verdict = event.tookEffect ? "took effect" : "did not happen";
       run.unknown.delete(event.callId);
-    } else if (event.event === "run_retried") {
-      for (const attempt of run.sent) attempt.isRetried ||= attempt.nodeId === run.failure?.nodeId;
     } else if (event.event === "tool_called") {
       const { nodeId, tool, args, idempotencyKey: key, attempt: number, requests = [] } = event;
       const attempt = { run, graph: run.graph, nodeId, tool, args, key, number, requests, previous: latest };

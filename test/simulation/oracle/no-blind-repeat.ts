@@ -2,23 +2,35 @@ import { isDeepStrictEqual as same } from "node:util";
 import { isSensitive } from "../world/config.ts";
 import { isInDoubt, slotOf } from "./ledger.ts";
 
-export function noBlindRepeat({ world, ledger, fail }) {
-  const rootOf = (run) => (run.parent ? rootOf(run.parent) : run);
+const rootOf = (run) => (run.parent ? rootOf(run.parent) : run);
 
-  /** As `isInDoubt`, but retrying a run that an ordinary call has failed is the operator's word on that call. */
-  const isOpen = (attempt) =>
-    isInDoubt(attempt) &&
-    (isSensitive(attempt.tool) || !attempt.isRetried) &&
-    (attempt.answer !== "refusal" || isOpen(attempt.previous));
+export function noBlindRepeat({ world, ledger, fail }) {
+  const isIdempotent = (tool) => world.weather.idempotent.includes(tool);
+
+  /** A retry is the operator's word on the ordinary call that failed the run, but not on one that was only cut off. */
+  function noteRetry({ sent, failure }) {
+    for (const attempt of sent) {
+      const { tool, nodeId } = attempt;
+      attempt.isRetried ||= !isSensitive(tool) && (isIdempotent(tool) || nodeId === failure?.nodeId);
+    }
+  }
 
   function checkRepeat({ tool, args, idempotencyKey, nodeId }, run, previous) {
-    const what = `"${nodeId}" of ${run.id} calls ${tool} again after no definite answer`;
-    const isIdempotent = world.weather.idempotent.includes(tool);
-    if (!isIdempotent && isOpen(previous)) fail(`${what}, and that tool is not idempotent.`);
-    if (!isInDoubt(previous) || previous.isCorrected) return;
+    if (!isInDoubt(previous) && !previous?.verdict) return;
     world.count("check: repeat of an unanswered call");
-    if (idempotencyKey !== previous.key || !same(args, previous.args))
-      fail(`${what}, with another key or other arguments.`);
+    const what = `"${nodeId}" of ${run.id} calls ${tool} again after no definite answer`;
+    if (!isIdempotent(tool) && !previous.isRetried && !previous.verdict) fail(`${what}, and it is not idempotent.`);
+    const isSame = idempotencyKey === previous.key && same(args, previous.args);
+    if (!isSame && !previous.isCorrected) fail(`${what}, with another key or other arguments.`);
+  }
+
+  function checkListing(run) {
+    const { status, unresolved } = run.row;
+    const hasUnknown = ledger.unknownUnder(run).length > 0;
+    if (unresolved !== hasUnknown) fail(`${run.id} has unresolved = ${unresolved}, against its history.`);
+    if (hasUnknown && status !== "failed" && status !== "cancelled")
+      fail(`${run.id} is ${status} with an unknown call.`);
+    run.children.forEach(checkListing);
   }
 
   return {
@@ -29,6 +41,7 @@ export function noBlindRepeat({ world, ledger, fail }) {
       attempt.isMade = true;
     },
     event(event, run) {
+      if (event.event === "run_retried") noteRetry(run);
       if (event.event === "tool_called") checkRepeat(event, run, run.calls.get(slotOf(event)));
       if (event.event !== "tool_called" && event.event !== "llm_called") return;
       if (run.unknown.size > 0) fail(`${run.id} makes a call while the outcome of another is unknown.`);
@@ -46,19 +59,10 @@ export function noBlindRepeat({ world, ledger, fail }) {
     },
     answered(_command, { value }) {
       const run = value?.unknownCalls && ledger.runs.get(value.id);
-      if (run?.step !== value?.step || !run) return;
+      if (!run || run.step !== value.step) return;
       const ids = ledger.unknownUnder(run).map(([id]) => id);
       if (!same(value.unknownCalls.map(({ id }) => id).sort(), ids.sort()))
         fail(`${run.id} does not list exactly [${ids}].`);
     },
   };
-
-  function checkListing(run) {
-    const { status, unresolved } = run.row;
-    const hasUnknown = ledger.unknownUnder(run).length > 0;
-    if (unresolved !== hasUnknown) fail(`${run.id} has unresolved = ${unresolved}, against its history.`);
-    if (hasUnknown && status !== "failed" && status !== "cancelled")
-      fail(`${run.id} is ${status} with an unknown call.`);
-    run.children.forEach(checkListing);
-  }
 }

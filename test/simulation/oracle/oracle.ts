@@ -26,6 +26,7 @@ const ENTRIES_PER_READ = 1000;
  * - `commit(change, result)`: the store has answered, or thrown.
  * - `entry(entry, run)`, `event(event, run)`: new in history. The ledger does not have it yet.
  * - `committed(runs, requests)`: a whole commit is in the ledger, with the rows of what it touched.
+ * - `asked(command)`: someone is about to send it.
  * - `called(call, attempt)`, `announced(notice, tenant)`, `answered(command, outcome)`: something has left an engine.
  * - `finish()`: all has settled.
  */

@@ -2,7 +2,7 @@ import { bruteForce } from "../../graph/support/brute-force.ts";
 
 const MAX_STATES = 1500;
 
-export function provedGate({ world, fail }) {
+export function provedGate({ world, ledger, fail }) {
   return {
     event(event, run) {
       // Only a config that the proof has not seen can leave a published graph without its approvals.
@@ -10,7 +10,7 @@ export function provedGate({ world, fail }) {
         fail(`The run ${run.id} came to "${event.nodeId}" without its approvals.`);
       }
       if (event.event !== "graph_published") return;
-      const { graph } = world.oracle.ledger.versionsOf(event.tenant, event.graphId).at(-1);
+      const { graph } = ledger.versionsOf(event.tenant, event.graphId).at(-1);
       const plain = world.designs.get(graph.description)?.plain;
       const bypasses = plain && bruteForce(plain, { maxStates: MAX_STATES });
       if (bypasses) world.count("check: published graph searched for bypasses");

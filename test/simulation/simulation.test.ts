@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { addCounts, formatCounts, simulate } from "./simulate.ts";
+
+/** Between them, their weather has every fault. */
+const SEEDS = [1, 5, 7, 11, 14, 21];
+
+/** If one of these never happens, the simulation has stopped trying something. */
+const EXPECTED = {
+  fault: [
+    ...["crash before a write", "crash after a write", "frozen process", "another process", "stricter config"],
+    ...["failed read", "failed write", "write that lands but reports failure", "slow store", "repeated effect"],
+    ...["refusal", "lost connection", "no answer", "late answer", "unusable result"],
+    ...["model fails", "model names a tool not on offer", "channel fails"],
+    ...["double click", "racing decision", "decision at its deadline", "repeated command"],
+  ],
+  node: ["router", "set", "tool", "approval", "wait", "group", "parallel", "subgraph", "map", "agent"],
+  commit: ["committed", "conflict"],
+  publish: ["ok", "invalid_graph"],
+  decide: ["ok", "already_decided", "stale_request", "not_eligible", "self_approval", "unavailable"],
+  event: [
+    ...["approval_granted", "approval_rejected", "approval_expired", "approval_withdrawn"],
+    ...["decision_recorded, with an edit", "signal_received", "call_outcome_unknown", "call_resolved"],
+    ...["run_retried", "run_forked", "run_migrated", "state_corrected", "child_completed", "child_failed"],
+  ],
+  error: ["timeout", "interrupted", "aborted", "outcome_unknown"],
+  "root run": ["completed", "failed", "cancelled"],
+  check: [
+    ...["published graph searched for bypasses", "unsafe graph refused", "call that needed approval"],
+    ...["notice delivered", "repeat of an unanswered call", "step on a replaced version"],
+    ...["command from another tenant", "audit of the whole history"],
+  ],
+};
+
+const [digests, totals] = [new Map(), {}];
+
+test.each(SEEDS)("the guarantees hold in the world of seed %i", async (seed) => {
+  const { counts, digest } = await simulate(seed);
+  expect(counts["root run: completed"]).toBeGreaterThan(0);
+  digests.set(seed, digest);
+  addCounts(totals, counts);
+});
+
+test("those worlds had every kind of fault and outcome", () => {
+  console.log(formatCounts(totals));
+  const names = Object.entries(EXPECTED).flatMap(([group, kinds]) => kinds.map((kind) => `${group}: ${kind}`));
+  expect(names.filter((name) => !totals[name])).toEqual([]);
+});
+
+test("a seed gives the same history again, and each seed its own", async () => {
+  expect((await simulate(SEEDS[0])).digest).toBe(digests.get(SEEDS[0]));
+  expect(new Set(digests.values()).size).toBe(SEEDS.length);
+});
