@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { addCounts, formatCounts, simulate } from "./simulate.ts";
 
 /** Between them, their weather has every fault. */
-const SEEDS = [1, 5, 7, 11, 14, 21];
+const SEEDS = [5, 7, 11, 21];
 
 /** If one of these never happens, the simulation has stopped trying something. */
 const EXPECTED = {

@@ -9,6 +9,7 @@ const EVENTS_OF = {
   signal: ["signal_received"],
   decide: ["decision_recorded"],
   cancel: ["run_cancelled"],
+  continue: ["breakpoint_continued"],
   retry: ["run_retried", "call_resolved"],
   fork: ["run_forked"],
   correct: ["state_corrected"],
@@ -41,8 +42,9 @@ export function acknowledgedIsOnDisk({ world, ledger, commands, fail }) {
     const { type } = commands.get(credential) ?? {};
     if (!EVENTS_OF[type]?.includes(event)) return;
     if (refused.has(credential)) fail(`${credential} (${type}) was refused, and then took effect.`);
-    // A retry reaches each run of a family.
-    if (landed.has(credential) && type !== "retry") fail(`${credential} (${type}) has taken effect twice.`);
+    // These reach each run of a family, or each breakpoint of a run.
+    if (landed.has(credential) && type !== "retry" && type !== "continue")
+      fail(`${credential} (${type}) has taken effect twice.`);
     landed.set(credential, run?.id);
   }
 

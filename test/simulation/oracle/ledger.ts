@@ -98,6 +98,7 @@ export class Ledger {
       const { nodeId, tool, args, idempotencyKey: key, attempt: number, requests = [] } = event;
       const attempt = { run, graph: run.graph, nodeId, tool, args, key, number, requests, previous: latest };
       attempt.requesters = [run.requester, ...run.editors];
+      attempt.isRepeat = isInDoubt(latest) && !latest.isRetried;
       run.calls.set(slotOf(event), attempt);
       run.sent.delete(latest);
       run.sent.add(attempt);

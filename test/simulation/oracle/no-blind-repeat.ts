@@ -34,11 +34,12 @@ export function noBlindRepeat({ world, ledger, fail }) {
   }
 
   return {
-    called({ tool, context }, attempt) {
+    called({ tool, context, isStrict }, attempt) {
       const what = `Attempt ${context.attempt} of ${context.idempotencyKey} (${tool})`;
       if (!attempt) return fail(`${what} was made before it was on disk as sent.`);
       if (attempt.isMade) fail(`${what} was made twice.`);
       attempt.isMade = true;
+      if (isStrict && attempt.isRepeat) fail(`${what} was made by a process for which that tool is not idempotent.`);
     },
     event(event, run) {
       if (event.event === "run_retried") noteRetry(run);

@@ -13,11 +13,11 @@ export function likelyVoters({ stages, stage, barred, decisions }) {
 function decideOnce(world, request, seen) {
   const { chance, pick } = world.random;
   const { run } = request;
-  const user = (chance(0.88) && pick(likelyVoters(seen))) || pick([run.requester, ...Object.keys(PEOPLE)]);
+  const user = (chance(0.88) && pick(likelyVoters(seen))) || (chance(0.3) ? run.requester : pick(Object.keys(PEOPLE)));
   const decision = chance(0.85) ? "approve" : pick(seen.allowed);
   const body = { decision, comment: "Seen.", ...(chance(0.85) && { digest: seen.digest }) };
   const name = pick(Object.keys(seen.editable));
-  if (name && decision === "approve" && chance(0.4)) {
+  if (name && decision === "approve" && chance(0.5)) {
     const field = run.graph.stateSchema.find((field) => field.name === name);
     if (field) body.edits = { [name]: pick(valuesOf(field)) };
   }

@@ -7,6 +7,7 @@ const SEND = {
   decide: (api, { seen, body }) => api.approvals.decide(seen.id, body),
   read: (api, { runId }) => api.runs.get(runId),
   cancel: (api, { runId }) => api.runs.cancel(runId),
+  continue: (api, { runId }) => api.runs.continue(runId),
   retry: (api, { runId, body }) => api.runs.retry(runId, body),
   fork: (api, { runId, body }) => api.runs.fork(runId, body),
   correct: (api, { runId, body }) => api.runs.correct(runId, body),

@@ -24,7 +24,7 @@ export const PEOPLE = {
   nil: [],
 };
 
-/** The strict config adds this rule to these tools, and takes the private tool away. The proof has seen neither. */
+/** The strict config adds this rule to these tools, takes the private tool away, and has no idempotent tools. */
 const TIGHTENED = ["payLarge", "payAlways", "payRisky"];
 const EXTRA_RULE = { roles: ["finance"], quorum: 1 };
 

@@ -5,6 +5,8 @@ import { PRIVATE_TOOL } from "./config.ts";
 
 /** Each may run those before it. */
 export const GRAPH_IDS = ["first", "second", "third"];
+/** The id of a wait that only a signal ends. */
+export const ENDLESS_WAIT = "hold";
 const MAX_VISITS = 40;
 /** Every random graph takes these. */
 const AMOUNTS = [50, 500];
@@ -17,6 +19,9 @@ export function design(random, { id, edition, shape, children }) {
   const plain =
     shape % 4 === 0 ? randomRace(shape) : randomGraph(shape, { nested: shape % 4 > 1, opaque: shape % 3 === 0 });
   const added = Array.from({ length: random.below(3) }, (_, index) => spliceCall(random, plain, `extra${index}`));
+  if (random.chance(0.2)) splice(random, plain, { id: ENDLESS_WAIT, type: "wait", config: { signal: "go" } });
+  for (const { type, config } of plain.nodes)
+    if (type === "approval" && random.chance(0.2)) config.editable = ["amount"];
   const graph = { ...structuredClone(plain), id, description: edition, maxSteps: MAX_VISITS };
   for (const node of graph.nodes) {
     if (added.includes(node.id)) Object.assign(node, richerWork(random, graph, node.id, children));
@@ -25,17 +30,37 @@ export function design(random, { id, edition, shape, children }) {
     if (node.type === "tool" && random.chance(0.5)) node.config.retry = { maxAttempts: 3, backoff: "2s" };
     if (node.type === "tool" && random.chance(0.5)) node.config.timeout = "10s";
     if (node.type === "approval" && random.chance(0.15)) node.config.remind = "90m";
+    if (node.type === "approval" && random.chance(0.15)) node.config = withSecondStage(node.config);
   }
   return { graph, plain, shape };
 }
 
-function spliceCall({ pick, chance }, { nodes, edges }, id) {
+/** Puts a node on one of the edges, and returns where it leads. */
+function splice({ pick }, { nodes, edges }, node) {
   const edge = pick(edges.filter(({ on = "done" }) => on === "done"));
   const { target } = edge;
-  nodes.push({ id, type: "tool", parent: nodes.find((node) => node.id === target).parent, config: { tool: "look" } });
-  edges.push({ source: id, target }, ...(chance(0.5) ? [{ source: id, target, on: "error" }] : []));
-  edge.target = id;
+  nodes.push({ ...node, parent: nodes.find(({ id }) => id === target).parent });
+  edges.push({ source: node.id, target });
+  edge.target = node.id;
+  return target;
+}
+
+function spliceCall(random, graph, id) {
+  const target = splice(random, graph, { id, type: "tool", config: { tool: "look" } });
+  if (random.chance(0.5)) graph.edges.push({ source: id, target, on: "error" });
   return id;
+}
+
+/** A stage with a condition meets no rule, so the graph is as safe as it was. */
+function withSecondStage({ roles, quorum, ...config }) {
+  const when = { field: "amount", operator: "in", value: [500] };
+  return {
+    ...config,
+    stages: [
+      { roles, quorum },
+      { roles: ["finance"], when },
+    ],
+  };
 }
 
 function richerWork({ pick, chance, below }, graph, id, children) {
@@ -46,7 +71,8 @@ function richerWork({ pick, chance, below }, graph, id, children) {
       return { type: "subgraph", config: { graph: child.id, input: { amount: pick(AMOUNTS), ...risk } } };
     const items = `{{ [${Array.from({ length: 2 + below(2) }, () => pick(AMOUNTS))}] }}`;
     const input = { amount: "{{ item }}", ...risk };
-    return { type: "map", config: { graph: child.id, items, input, concurrency: 1 + below(3) } };
+    const onError = pick(["fail", "collect"]);
+    return { type: "map", config: { graph: child.id, items, input, concurrency: 1 + below(3), onError } };
   }
   if (chance(0.35)) return { config: { tool: PRIVATE_TOOL } };
   const messages = `${id}Messages`;

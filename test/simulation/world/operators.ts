@@ -39,6 +39,7 @@ const isIn = ({ row }, ...statuses) => statuses.includes(row.status);
 export const read = onRun("read", () => true);
 export const cancel = onRun("cancel", (run) => !hasEnded(run));
 export const signal = onRun("signal", (run) => !hasEnded(run) && run.graph.nodes.some(({ config }) => config?.signal));
+export const resume = onRun("continue", (run) => !hasEnded(run) && run.row.breakpoints.length > 0);
 export const retry = onRun("retry", (run) => !run.parent && (isIn(run, "failed") || run.row.unresolved), verdictOn);
 export const correct = onRun(
   "correct",

@@ -19,7 +19,7 @@ const never = () => new Promise(() => {});
 export function toolsFor(world, owner) {
   return TOOLS[owner.isStrict ? "strict" : "usual"].map((tool) => ({
     ...tool,
-    idempotent: world.weather.idempotent.includes(tool.name),
+    idempotent: !owner.isStrict && world.weather.idempotent.includes(tool.name),
     call(args, context) {
       const reachOutside = (given) => (owner.isDead ? never() : callTool(world, owner, tool.name, given, context));
       return tool.call(args, Object.assign(Object.create(context), { reachOutside }));

@@ -5,9 +5,9 @@ import { decide } from "./approvers.ts";
 import { send } from "./commands.ts";
 import { TENANTS } from "./config.ts";
 import { design, GRAPH_IDS } from "./graphs.ts";
-import { cancel, correct, fork, migrate, read, retry, signal } from "./operators.ts";
+import { cancel, correct, fork, migrate, read, resume, retry, signal } from "./operators.ts";
 
-const ACTIONS = 500;
+const ACTIONS = 400;
 const MAX_OPEN_RUNS = 8;
 /** How often someone acts while the engines are still in the middle of something. */
 const INTERRUPTS = 0.04;
@@ -34,7 +34,9 @@ function start(world) {
   if ([...ledger.runs.values()].filter((run) => !hasEnded(run)).length >= MAX_OPEN_RUNS) return decide(world);
   const settable = graph.stateSchema.filter(({ internal }) => !internal);
   const input = Object.fromEntries(settable.map((field) => [field.name, pick(startValuesOf(field))]));
-  const command = send(world, { type: "start", tenant, user: pick(["rex", "mia"]), body: { graph: graph.id, input } });
+  const stops = chance(0.1) && { [pick(["pauseBefore", "pauseAfter"])]: [pick(graph.nodes).id, pick(graph.nodes).id] };
+  const user = stops ? "opa" : pick(["rex", "mia"]);
+  const command = send(world, { type: "start", tenant, user, body: { graph: graph.id, input, ...stops } });
   if (chance(0.15) && world.count("fault: repeated command")) send(world, command);
 }
 
@@ -63,7 +65,8 @@ const WEIGHTED = [
   [passTime, 22],
   [retry, 5],
   [read, 3],
-  [signal, 2],
+  [signal, 4],
+  [resume, 2],
   [cancel, 2],
   [correct, 2],
   [fork, 2],

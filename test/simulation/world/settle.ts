@@ -2,6 +2,7 @@ import { QUEUES } from "../../../src/engine/ports/records.ts";
 import { hasEnded } from "../oracle/ledger.ts";
 import { likelyVoters } from "./approvers.ts";
 import { send } from "./commands.ts";
+import { ENDLESS_WAIT } from "./graphs.ts";
 import { verdictOn } from "./operators.ts";
 import { CALM } from "./weather.ts";
 
@@ -28,33 +29,41 @@ export function calmDown(world) {
 /** People answer what only they can. Every run must then end, and the outbox empty. */
 export async function settle(world) {
   const { oracle, scheduler, store } = world;
-  for (let round = 0; round < MAX_ROUNDS; round++) {
+  const { runs, pending } = oracle.ledger;
+  for (let round = 0; ; round++) {
+    if (round === MAX_ROUNDS) oracle.stuck(`There is still work after ${MAX_ROUNDS} rounds without faults.`);
     await rest(world);
-    const unresolved = [...oracle.ledger.runs.values()].filter(({ parent, row }) => !parent && row.unresolved);
     // A request that can expire is left alone, to see that its deadline has survived.
-    const waiting = [...oracle.ledger.pending].filter(({ rows }) => !rows.at(-1).expiresAt);
-    for (const run of unresolved) {
-      send(world, { type: "retry", tenant: run.tenant, user: "oli", runId: run.id, body: verdictOn(run, world) });
-    }
-    for (const request of waiting) answer(world, request, round < PATIENT_ROUNDS);
-    const dueAt = Math.min(
-      ...(await Promise.all(QUEUES.map(async (queue) => (await store.nextDueAt(queue)) ?? Infinity))),
-    );
+    const waiting = [...pending].filter(({ rows }) => !rows.at(-1).expiresAt);
+    const commands = [
+      ...[...runs.values()].flatMap((run) => helpFor(world, run) ?? []),
+      ...waiting.map((request) => decisionOn(world, request, round < PATIENT_ROUNDS)),
+    ];
+    for (const command of commands) send(world, command);
+    const dueTimes = await Promise.all(QUEUES.map(async (queue) => (await store.nextDueAt(queue)) ?? Infinity));
     const isFrozen = world.processes.some(({ frozenUntil }) => frozenUntil > scheduler.now());
-    const isBusy = unresolved.length + waiting.length > 0 || isFrozen;
+    const nextAt = commands.length > 0 || isFrozen ? 0 : Math.min(...dueTimes);
+    if (nextAt === Infinity) break;
     await rest(world);
-    if (!isBusy && dueAt === Infinity) break;
-    scheduler.advanceTo(Math.max(scheduler.now() + MIN_JUMP_MS, isBusy ? 0 : dueAt));
-    if (round === MAX_ROUNDS - 1) oracle.stuck(`There is still work after ${MAX_ROUNDS} rounds without faults.`);
+    scheduler.advanceTo(Math.max(scheduler.now() + MIN_JUMP_MS, nextAt));
   }
-  const left = [...oracle.ledger.runs.values()].find((run) => !hasEnded(run));
+  const left = [...runs.values()].find((run) => !hasEnded(run));
   if (left) oracle.stuck(`The run ${left.id} is ${left.row.status} at ${left.row.currentNodes}, and nothing is due.`);
 }
 
-function answer(world, { run, rows }, approves) {
+function helpFor(world, run) {
+  const { tenant, id: runId, parent, row } = run;
+  const command = { tenant, runId, user: "oli" };
+  if (!parent && row.unresolved) return { ...command, type: "retry", body: verdictOn(run, world) };
+  if (hasEnded(run)) return undefined;
+  if (row.breakpoints.length > 0) return { ...command, type: "continue" };
+  return row.currentNodes.includes(ENDLESS_WAIT) ? { ...command, type: "signal" } : undefined;
+}
+
+function decisionOn(world, { run, rows }, approves) {
   const seen = rows.at(-1);
   const approver = approves && world.random.pick(likelyVoters(seen));
   const user = approver || world.random.pick(likelyVoters({ ...seen, barred: [] }));
   const body = { decision: approver ? "approve" : "reject", digest: seen.digest };
-  send(world, { type: "decide", tenant: run.tenant, user, runId: run.id, seen, body });
+  return { type: "decide", tenant: run.tenant, user, runId: run.id, seen, body };
 }
