@@ -16,6 +16,7 @@ const EXPECTED = {
   node: ["router", "set", "tool", "approval", "wait", "group", "parallel", "subgraph", "map", "agent"],
   commit: ["committed", "conflict"],
   publish: ["ok", "invalid_graph"],
+  diagnostic: ["approval_required", "unknown_tool"],
   decide: ["ok", "already_decided", "stale_request", "not_eligible", "self_approval", "unavailable"],
   event: [
     ...["approval_granted", "approval_rejected", "approval_expired", "approval_withdrawn"],
@@ -25,7 +26,7 @@ const EXPECTED = {
   error: ["timeout", "interrupted", "aborted", "outcome_unknown"],
   "root run": ["completed", "failed", "cancelled"],
   check: [
-    ...["published graph searched for bypasses", "unsafe graph refused", "call that needed approval"],
+    ...["published graph searched for bypasses", "call that needed approval"],
     ...["notice delivered", "repeat of an unanswered call", "step on a replaced version"],
     ...["command from another tenant", "audit of the whole history"],
   ],

@@ -19,9 +19,9 @@ export function provedGate({ world, ledger, fail }) {
     },
     answered({ type, graph }, { error }) {
       if (type !== "publish") return;
-      for (const { code, nodeId, path } of error?.diagnostics ?? []) {
+      for (const { severity, code, nodeId, path } of error?.diagnostics ?? []) {
+        if (severity === "error") world.count(`diagnostic: ${code}`);
         if (code !== "approval_required") continue;
-        world.count("check: unsafe graph refused");
         const start = graph.nodes.find((node) => node.type === "start").id;
         if (path?.[0] !== start || path.at(-1) !== nodeId) fail(`The refusal of "${nodeId}" shows the path ${path}.`);
       }

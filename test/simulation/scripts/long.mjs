@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { addCounts, formatCounts, simulate } from "../simulate.ts";
 
-const REPORT_EVERY_RUNS = 5000;
+const REPORT_EVERY_RUNS = 1000;
 
 const { values } = parseArgs({
   options: {

@@ -12,10 +12,13 @@ const MAX_OPEN_RUNS = 8;
 /** How often someone acts while the engines are still in the middle of something. */
 const INTERRUPTS = 0.04;
 
-function publish(world) {
-  const { random, designs, oracle } = world;
-  const tenant = random.pick(TENANTS);
-  const published = GRAPH_IDS.flatMap((id) => oracle.ledger.versionsOf(tenant, id).at(-1)?.graph ?? []);
+function publishedIn({ oracle }, tenant) {
+  return GRAPH_IDS.flatMap((id) => oracle.ledger.versionsOf(tenant, id).at(-1)?.graph ?? []);
+}
+
+function publish(world, tenant = world.random.pick(TENANTS)) {
+  const { random, designs } = world;
+  const published = publishedIn(world, tenant);
   const index =
     published.length < GRAPH_IDS.length && random.chance(0.8) ? published.length : random.below(published.length);
   const before = random.chance(0.8) && designs.get(published[index]?.description);
@@ -29,8 +32,9 @@ function start(world) {
   const { chance, pick } = world.random;
   const { ledger } = world.oracle;
   const tenant = pick(TENANTS);
-  const { graph } = ledger.versionsOf(tenant, pick(GRAPH_IDS)).at(-1) ?? {};
-  if (!graph) return publish(world);
+  const published = publishedIn(world, tenant);
+  const graph = pick(published);
+  if (!graph || (published.length < GRAPH_IDS.length && chance(0.25))) return publish(world, tenant);
   if ([...ledger.runs.values()].filter((run) => !hasEnded(run)).length >= MAX_OPEN_RUNS) return decide(world);
   const settable = graph.stateSchema.filter(({ internal }) => !internal);
   const input = Object.fromEntries(settable.map((field) => [field.name, pick(startValuesOf(field))]));
