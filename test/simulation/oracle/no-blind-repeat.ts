@@ -2,6 +2,9 @@ import { isDeepStrictEqual as same } from "node:util";
 import { isSensitive } from "../world/config.ts";
 import { isInDoubt, slotOf } from "./ledger.ts";
 
+/** How long a process can go on believing that a call is its own, as docs/runs.md says. */
+const LEASE_MS = 9000;
+
 const rootOf = (run) => (run.parent ? rootOf(run.parent) : run);
 
 export function noBlindRepeat({ world, ledger, fail }) {
@@ -39,9 +42,13 @@ export function noBlindRepeat({ world, ledger, fail }) {
       if (!attempt) return fail(`${what} was made before it was on disk as sent.`);
       if (attempt.isMade) fail(`${what} was made twice.`);
       attempt.isMade = true;
+      // An operator may by now have asked the other side, heard that nothing came, and had the call made again.
+      if (world.scheduler.now() - attempt.givenUpAt >= LEASE_MS) fail(`${what} was made long after it was given up.`);
       if (isStrict && attempt.isRepeat) fail(`${what} was made by a process for which that tool is not idempotent.`);
     },
     event(event, run) {
+      const failed = event.event === "tool_failed" && run.calls.get(slotOf(event));
+      if (failed) failed.givenUpAt ??= world.scheduler.now();
       if (event.event === "run_retried") noteRetry(run);
       if (event.event === "tool_called") checkRepeat(event, run, run.calls.get(slotOf(event)));
       if (event.event !== "tool_called" && event.event !== "llm_called") return;

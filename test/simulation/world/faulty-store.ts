@@ -1,7 +1,7 @@
 import { CountersignError } from "../../../schemas/errors.ts";
 
 export const INJECTED = "The simulation has failed this operation.";
-const DELAYS_MS = [1, 500, 4000, 12_000];
+const DELAYS_MS = [1, 500, 4000, 12_000, 60_000];
 const REMEMBERED_LEASES = 20;
 
 /** One process's view of the real store. Each operation waits for its turn, and may fail or be the process's last. */
