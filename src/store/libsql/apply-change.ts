@@ -1,18 +1,20 @@
-import type { Sealer } from "../../engine/ports/records.ts";
 import type { Change } from "../../engine/ports/store.ts";
 import { putKey, writeUser } from "./accounts.ts";
 import type { Connection } from "./connection.ts";
 import { putEffect, removeEffect } from "./effects.ts";
 import { insertVersion, removeDraft, writeDraft } from "./graphs.ts";
-import { appendHistory } from "./history.ts";
+import type { HistoryAppender } from "./history.ts";
 import { putFiling } from "./inbox.ts";
 import { putItem, removeItem, reviseItem } from "./items.ts";
 import { removeRun } from "./remove-run.ts";
 import { putRequest } from "./requests.ts";
 import { insertReceipt, putCheckpoint, writeRun } from "./runs.ts";
 
-/** Writes a change inside the open transaction. A conflict leaves nothing behind. */
-export function applyChange(db: Connection, change: Change, seal: Sealer): "committed" | "conflict" {
+/**
+ * Writes a change inside the open transaction. A conflict leaves nothing behind. Any error undoes the whole transaction,
+ * so the frequent statements say `OR FAIL`, which spares SQLite a journal for each.
+ */
+export function applyChange(db: Connection, change: Change, history: HistoryAppender): "committed" | "conflict" {
   if (!writeConditionally(db, change)) return "conflict";
   for (const checkpoint of change.checkpoints ?? []) putCheckpoint(db, checkpoint);
   for (const request of change.requests ?? []) putRequest(db, request);
@@ -23,7 +25,7 @@ export function applyChange(db: Connection, change: Change, seal: Sealer): "comm
   for (const key of change.keys ?? []) putKey(db, key);
   for (const key of change.removeItems ?? []) removeItem(db, key);
   for (const item of change.putItems ?? []) putItem(db, item);
-  appendHistory(db, change.history ?? [], seal);
+  for (const entry of change.history ?? []) history.append(entry);
   return "committed";
 }
 
@@ -46,7 +48,8 @@ function writeConditionally(db: Connection, change: Change): boolean {
     users.every((user) => writeUser(db, user)) &&
     reviseItems.every((item) => reviseItem(db, item)) &&
     removeRuns.every((removal) => removeRun(db, removal));
-  if ([receipts, runs, versions, drafts, users, reviseItems, removeRuns].flat().length <= 1) return write();
+  const lists = [receipts, runs, versions, drafts, users, reviseItems, removeRuns];
+  if (lists.reduce((count, { length }) => count + length, 0) <= 1) return write();
   db.run("SAVEPOINT change");
   const written = write();
   if (!written) db.run("ROLLBACK TO change");
