@@ -7,7 +7,7 @@ import { memoryOf, recall } from "../memory.ts";
 import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
 import { storedModel } from "../providers/stored.ts";
 import type { SentCall } from "../runs/batch.ts";
-import type { Asking } from "../step/dispatch.ts";
+import { type Asking, LEASE_MS } from "../step/dispatch.ts";
 
 export type Result = CallResult<ToolOutput | ModelReply>;
 
@@ -27,7 +27,9 @@ export function perform(
     const tool = catalog.tools.get(task.tool) as Tool;
     if (run.record.trial && tool.approval.length > 0)
       throw new Error(`The trial ${run.record.id} was about to call ${tool.name}`);
-    return { timeoutMs: timeoutFor(tool), result: callTool(tool, task, toolContext(core, sent, signal), core.limits) };
+    const make = (): Promise<Result> => callTool(tool, task, toolContext(core, sent, signal), core.limits);
+    const isLeased = core.clock.now() < call.dueAt;
+    return { timeoutMs: timeoutFor(tool), result: isLeased ? make() : ifStillOwed(core, sent.effect.id, make) };
   }
   const model = catalog.models.get(task.model) ?? storedModel(core, run.record.tenant, task.model);
   const onDelta = (delta: string): void => {
@@ -36,6 +38,18 @@ export function perform(
     core.store.relay?.sendDelta(run.record.id, { nodeId, attempt, delta });
   };
   return { timeoutMs: timeoutFor(model), result: askModel(core, model, sent, { signal, onDelta }) };
+}
+
+/**
+ * The commit was acknowledged only after the call's lease had run out. Another process may have given the call up since,
+ * and an operator, finding that it never arrived, may have had it made again.
+ */
+async function ifStillOwed({ store, clock }: Core, effectId: string, make: () => Promise<Result>): Promise<Result> {
+  const askedAt = clock.now();
+  const owed = await store.findEffects([effectId]).catch(() => []);
+  if (owed.length > 0 && clock.now() - askedAt < LEASE_MS) return make();
+  const message = "The database was too slow to confirm that the call was still wanted.";
+  return { kind: "unsent", code: "unavailable", message, retryable: true };
 }
 
 async function askModel(

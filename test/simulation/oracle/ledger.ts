@@ -16,7 +16,9 @@ export const slotOf = ({ nodeId, toolCallId = "" }) => `${nodeId} ${toolCallId}`
 /** Whether a call may have taken effect without the run or an operator having said so. */
 export function isInDoubt(attempt) {
   if (!attempt || attempt.isCompleted || attempt.verdict) return false;
-  return attempt.answer !== "refusal" || (!attempt.previous?.isRetried && isInDoubt(attempt.previous));
+  // An attempt that its process held back is known not to have left.
+  const isDefinite = attempt.answer === "refusal" || attempt.isUnsent;
+  return !isDefinite || (!attempt.previous?.isRetried && isInDoubt(attempt.previous));
 }
 
 export class Ledger {
@@ -87,6 +89,7 @@ export class Ledger {
     const latest = run.calls.get(slotOf(event));
     if (event.event === "node_started") run.calls.delete(slotOf(event));
     else if (event.event === "tool_completed") latest.isCompleted = true;
+    else if (event.event === "tool_failed" && event.error.code === "unavailable") latest.isUnsent = !latest.isMade;
     else if (event.event === "state_corrected") for (const attempt of run.sent) attempt.isCorrected = true;
     else if (event.event === "call_outcome_unknown") {
       run.unknown.set(event.callId, this.attempts.get(event.idempotencyKey).at(-1));
