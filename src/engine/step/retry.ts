@@ -124,7 +124,8 @@ function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...faile
     return;
   }
   // If the call may have arrived, its key lets the other side notice. If it was refused, that key would replay the refusal.
-  const idempotencyKey = doubt ? failed.idempotencyKey : run.around.newId("call");
+  // One that has not been sent since the last retry keeps what that retry chose.
+  const idempotencyKey = doubt || failed.failures === 0 ? failed.idempotencyKey : run.around.newId("call");
   const call: Call = {
     ...failed,
     phase: "queued",
