@@ -3,6 +3,8 @@ import { addCounts, formatCounts, simulate } from "./simulate.ts";
 
 /** Between them, their weather has every fault. */
 const SEEDS = [5, 7, 11, 21];
+/** Any change to the engine changes what a seed does, so these are played too if a rare kind is still missing. */
+const SPARE_SEEDS = [1, 3, 4, 6];
 
 /** If one of these never happens, the simulation has stopped trying something. */
 const EXPECTED = {
@@ -41,13 +43,15 @@ test.each(SEEDS)("the guarantees hold in the world of seed %i", async (seed) => 
   addCounts(totals, counts);
 });
 
-test("those worlds had every kind of fault and outcome", () => {
-  console.log(formatCounts(totals));
+test("the worlds have every kind of fault and outcome", async () => {
   const names = Object.entries(EXPECTED).flatMap(([group, kinds]) => kinds.map((kind) => `${group}: ${kind}`));
-  expect(names.filter((name) => !totals[name])).toEqual([]);
+  const missing = () => names.filter((name) => !totals[name]);
+  for (const seed of SPARE_SEEDS) if (missing().length > 0) addCounts(totals, (await simulate(seed)).counts);
+  console.log(formatCounts(totals));
+  expect(missing()).toEqual([]);
 });
 
 test("a seed gives the same history again, and each seed its own", async () => {
-  expect((await simulate(SEEDS[0])).digest).toBe(digests.get(SEEDS[0]));
+  expect((await simulate(SEEDS.at(-1))).digest).toBe(digests.get(SEEDS.at(-1)));
   expect(new Set(digests.values()).size).toBe(SEEDS.length);
 });

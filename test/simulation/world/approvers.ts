@@ -16,6 +16,7 @@ function decideOnce(world, request, seen) {
   const user = (chance(0.88) && pick(likelyVoters(seen))) || (chance(0.3) ? run.requester : pick(Object.keys(PEOPLE)));
   const decision = chance(0.85) ? "approve" : pick(seen.allowed);
   const body = { decision, comment: "Seen.", ...(chance(0.85) && { digest: seen.digest }) };
+  if (chance(0.02)) body.digest = pick([...world.oracle.ledger.requests.values()]).digest;
   const name = pick(Object.keys(seen.editable));
   if (name && decision === "approve" && chance(0.5)) {
     const field = run.graph.stateSchema.find((field) => field.name === name);
@@ -37,6 +38,8 @@ export function decide(world) {
     scheduler.add(world.processes[0], () => scheduler.advanceTo(deadline));
   }
   const { id: _id, ...first } = decideOnce(world, request, seen);
+  // Someone else still has the values from before the edit on their screen.
+  if (first.body.edits) decideOnce(world, request, seen);
   if (random.chance(0.1) && count("fault: double click")) send(world, first);
   while (random.chance(0.25) && count("fault: racing decision")) decideOnce(world, request, seen);
 }

@@ -33,7 +33,8 @@ function changeOf({ graph }, { random }) {
   return { [field.name]: random.pick(valuesOf(field)) };
 }
 
-const versionsOf = (run, { oracle }) => oracle.ledger.versionsOf(run.tenant, run.graphId);
+const otherVersionsOf = (run, { oracle }) =>
+  oracle.ledger.versionsOf(run.tenant, run.graphId).filter((version) => version !== run.version);
 const isIn = ({ row }, ...statuses) => statuses.includes(row.status);
 
 export const read = onRun("read", () => true);
@@ -56,6 +57,6 @@ export const fork = onRun(
 );
 export const migrate = onRun(
   "migrate",
-  (run, world) => !run.parent && isIn(run, "paused") && versionsOf(run, world).length > 1,
-  (run, world) => ({ version: world.random.pick(versionsOf(run, world)).version }),
+  (run, world) => !run.parent && isIn(run, "paused") && otherVersionsOf(run, world).length > 0,
+  (run, world) => ({ version: world.random.pick(otherVersionsOf(run, world))?.version ?? 1 }),
 );

@@ -39,7 +39,7 @@ function start(world) {
   const settable = graph.stateSchema.filter(({ internal }) => !internal);
   const input = Object.fromEntries(settable.map((field) => [field.name, pick(startValuesOf(field))]));
   const stops = chance(0.1) && { [pick(["pauseBefore", "pauseAfter"])]: [pick(graph.nodes).id, pick(graph.nodes).id] };
-  const user = stops ? "opa" : pick(["rex", "mia"]);
+  const user = stops ? "opa" : pick(["rex", "mia", "mia"]);
   const command = send(world, { type: "start", tenant, user, body: { graph: graph.id, input, ...stops } });
   if (chance(0.15) && world.count("fault: repeated command")) send(world, command);
 }
@@ -72,10 +72,10 @@ const WEIGHTED = [
   [signal, 4],
   [resume, 2],
   [cancel, 2],
-  [correct, 2],
+  [correct, 4],
   [fork, 2],
-  [migrate, 3],
-  [publish, 2],
+  [migrate, 5],
+  [publish, 3],
   [redeploy, 1],
 ].flatMap(([action, weight]) => Array(weight).fill(action));
 
