@@ -34,6 +34,11 @@ export function followParent(run: WorkingRun, { by, resolution, resumes }: Passe
 
 type Listed = WorkingRun["unknownCalls"][number];
 
+/** A call that is not safe to repeat, and yet is never among the unknown calls. */
+function isUnlisted({ sensitive, idempotent }: Call): boolean {
+  return !sensitive && !idempotent;
+}
+
 function pick(calls: Listed[], callId: string | undefined): Listed {
   const call = callId === undefined && calls.length === 1 ? calls[0] : calls.find(({ id }) => id === callId);
   if (call) return call;
@@ -56,6 +61,10 @@ function resolve(
   result: Json | undefined,
 ): void {
   const { id: callId, nodeId, tool } = unknown;
+  // This answer is about a listed call, so it says nothing of an ordinary one, even if that is what failed the run.
+  for (const [token, call] of run.unknownCalls.length > 0 ? run.all("call") : []) {
+    if (call.doubt && isUnlisted(call)) run.put(token, { ...call, unreported: true });
+  }
   run.unknownCalls = run.unknownCalls.filter((call) => call !== unknown);
   if (unknown.via) {
     passOn(run, unknown.via, { type: "parentRetried", by, resolution: { callId, result }, resumes: false });
@@ -98,6 +107,7 @@ function resume(run: WorkingRun, by: Actor): void {
 /** Sets going again all that has been standing still. */
 export function takeUp(run: WorkingRun, by: Actor): void {
   const { plan } = run.program;
+  const failedAt = run.failure?.nodeId;
   run.failure = null;
   const { visits, visitLimit } = run.context;
   if (visits >= visitLimit) setContext(run, { visitLimit: visits + plan.maxSteps });
@@ -106,7 +116,7 @@ export function takeUp(run: WorkingRun, by: Actor): void {
     run.remove(token);
     run.add({ ...timer, dueAt: run.around.now + (run.node(timer.nodeId).deadline?.afterMs ?? 0) });
   }
-  for (const [token, call] of run.all("call")) if (call.phase === "failed") retryCall(run, token, call);
+  for (const [token, call] of run.all("call")) if (call.phase === "failed") retryCall(run, token, call, failedAt);
   for (const [token, children] of run.all("children")) resumeChildren(run, by, token, children);
   for (const [token, { nodeId, answers }] of run.all("stalled")) {
     run.remove(token);
@@ -116,9 +126,16 @@ export function takeUp(run: WorkingRun, by: Actor): void {
   resumeHeld(run, "failed");
 }
 
-function retryCall(run: WorkingRun, token: string, { doubt, unreported, ...failed }: Call): void {
+function retryCall(
+  run: WorkingRun,
+  token: string,
+  { doubt, unreported, ...failed }: Call,
+  failedAt: string | undefined,
+): void {
+  // Its own failure can have given way to another as the run's error.
+  const isEclipsed = isUnlisted(failed) && failed.nodeId !== failedAt;
   // The operator has retried some other failure, and has not decided anything about this call.
-  if (doubt && unreported) {
+  if (doubt && (unreported || isEclipsed)) {
     run.put(token, { ...failed, doubt });
     run.reports.push({ token, fault: unrepeatable(doubt) });
     return;

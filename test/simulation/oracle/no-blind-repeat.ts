@@ -10,11 +10,12 @@ const rootOf = (run) => (run.parent ? rootOf(run.parent) : run);
 export function noBlindRepeat({ world, ledger, fail }) {
   const isIdempotent = (tool) => world.weather.idempotent.includes(tool);
 
-  /** A retry is the operator's word on the ordinary call that failed the run, but not on one that was only cut off. */
-  function noteRetry({ sent, failure }) {
+  /** A retry is the operator's word on the ordinary call that failed the run, unless it was about a listed one. */
+  function noteRetry({ sent, failure, hasSettledCall }) {
     for (const attempt of sent) {
       const { tool, nodeId } = attempt;
-      attempt.isRetried ||= !isSensitive(tool) && (isIdempotent(tool) || nodeId === failure?.nodeId);
+      attempt.isRetried ||=
+        !isSensitive(tool) && (isIdempotent(tool) || (nodeId === failure?.nodeId && !hasSettledCall));
     }
   }
 
@@ -49,7 +50,11 @@ export function noBlindRepeat({ world, ledger, fail }) {
     event(event, run) {
       const failed = event.event === "tool_failed" && run.calls.get(slotOf(event));
       if (failed) failed.givenUpAt ??= world.scheduler.now();
-      if (event.event === "run_retried") noteRetry(run);
+      if (event.event === "call_resolved" && run.unknown.has(event.callId)) run.hasSettledCall = true;
+      if (event.event === "run_retried") {
+        noteRetry(run);
+        run.hasSettledCall = false;
+      }
       if (event.event === "tool_called") checkRepeat(event, run, run.calls.get(slotOf(event)));
       if (event.event !== "tool_called" && event.event !== "llm_called") return;
       if (run.unknown.size > 0) fail(`${run.id} makes a call while the outcome of another is unknown.`);
