@@ -28,7 +28,9 @@ export function shownIsWhatRuns({ world, ledger, commands, fail }) {
       if (event.event !== "decision_recorded") return;
       const request = ledger.requests.get(event.requestId);
       const { seen, body } = commands.get(event.credential);
-      if (!same(seen.calls, request.calls) || (body.digest ?? request.digest) !== request.digest) {
+      // A digest that was copied from elsewhere may happen to be the current one.
+      const isCopied = body.digest !== undefined && body.digest !== seen.digest;
+      if ((!isCopied && !same(seen.calls, request.calls)) || (body.digest ?? request.digest) !== request.digest) {
         fail(`${event.user} decided ${request.id} having seen other values than it has.`);
       }
       for (const { nodeId, args } of event.edits ? event.calls : []) {
