@@ -1,5 +1,7 @@
 import { z } from "zod";
+import { charge } from "./allowance.ts";
 import { CountersignError, type ErrorCode } from "./errors.ts";
+import { manyFaults } from "./many-faults.ts";
 import { didYouMean } from "./suggest.ts";
 
 export interface ShapeProblem {
@@ -9,11 +11,16 @@ export interface ShapeProblem {
   message: string;
 }
 
+const WORK_PER_ISSUE = 100;
+
 export type Parsed<T> = { ok: true; value: T } | { ok: false; problems: ShapeProblem[] };
 
 /** Parses with a Zod schema and words each problem for a person. `name` is what to call the value, such as `config`. */
 export function parseShape<T>(schema: z.ZodType<T>, value: unknown, name: string): Parsed<T> {
-  const result = schema.safeParse(value, { reportInput: true, error: keepKnownKeys });
+  const options = { reportInput: true, error: keepKnownKeys };
+  const faults = manyFaults(schema, value, (inner, part) => z.safeParse(inner, part, options).error?.issues ?? []);
+  if (faults) return { ok: false, problems: faults.flatMap((issue) => describe(issue, [], name)) };
+  const result = schema.safeParse(value, options);
   if (result.success) return { ok: true, value: result.data };
   return { ok: false, problems: result.error.issues.flatMap((issue) => describe(issue, [], name)) };
 }
@@ -28,6 +35,7 @@ export function parseOrRefuse<T>(schema: z.ZodType<T>, value: unknown, name: str
 
 /** A finished issue has lost its schema, so the keys that it knows travel in the message. */
 function keepKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  charge(WORK_PER_ISSUE);
   if (issue.code !== "unrecognized_keys") return undefined;
   return issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape).join(", ") : "";
 }

@@ -21,6 +21,7 @@ import { buildIdentityProvider } from "./oidc/build.ts";
 import { buildSchedules } from "./schedules/build.ts";
 import { databaseFile, openStore } from "./store/open.ts";
 import { isPostgresUrl } from "./store/postgres/url.ts";
+import { ThreadedValidator } from "./threads/validator.ts";
 import { closeSources, startSources, type ToolSource, toolsOf } from "./tools/source.ts";
 import { buildToolSources } from "./tools/sources.ts";
 import { buildWebhooks } from "./webhooks/build.ts";
@@ -84,6 +85,7 @@ async function openEngine(given: Config, config: ParsedConfig, sources: ToolSour
     });
   const parts: EngineParts = {
     store,
+    validator: new ThreadedValidator(logger),
     tools,
     models,
     providers,

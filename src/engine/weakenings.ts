@@ -1,32 +1,36 @@
+import type { GraphComparison } from "../../schemas/design.ts";
 import type { Weakening } from "../../schemas/weakening.ts";
-import type { Content } from "../graph/compare/changes.ts";
-import { weakeningsBetween } from "../graph/compare/descendants.ts";
-import { planGraph } from "../graph/plan/plan.ts";
-import type { Core } from "./core.ts";
+import { childName, type Version } from "../graph/tasks.ts";
+import type { Door } from "./api/door.ts";
 import type { VersionRecord } from "./ports/records.ts";
-
-type Version = Pick<VersionRecord, "graph" | "pins" | "profiles">;
 
 /** The gates that a version would remove or weaken. `pending` are versions that it may pin and that are not stored yet. */
 export async function weakeningsSince(
-  core: Core,
+  door: Door,
   before: VersionRecord | undefined,
   after: Version,
   pending: VersionRecord[] = [],
 ): Promise<Weakening[]> {
-  if (!before) return [];
-  const { tenant } = before;
-  // Both are planned alike, and with the catalog, which knows the fields that tools write.
-  const options = { catalog: core.catalogOf(tenant), limits: { ...core.limits, maxNesting: Infinity } };
-  const contentOf = ({ graph, pins, profiles }: Version): Content => ({
-    plan: planGraph(graph, { ...options, profiles }),
-    pins,
-    profiles,
-  });
-  return weakeningsBetween(contentOf(before), contentOf(after), async (id, version) =>
-    contentOf(
-      pending.find((record) => record.id === id && record.version === version) ??
-        (await core.programs.version(tenant, id, version)),
-    ),
-  );
+  return before ? (await compareVersions(door, before, after, pending)).weakenings : [];
+}
+
+/** Only the comparison finds out which children it needs, so it is done again for each level of those. */
+export async function compareVersions(
+  { actor: { tenant }, programs, validator, limits, catalogOf }: Door,
+  before: Version | undefined,
+  after: Version,
+  pending: VersionRecord[] = [],
+): Promise<Omit<GraphComparison, "version">> {
+  const children: Record<string, Version> = {};
+  const setting = { catalog: catalogOf(tenant), limits };
+  for (;;) {
+    const task = { name: "compare", input: { before, after, children }, setting } as const;
+    const { lacking, ...comparison } = await validator.perform(task, { tenant });
+    if (lacking.length === 0) return comparison;
+    for (const child of lacking) {
+      children[childName(child)] ??=
+        pending.find(({ id, version }) => id === child.graph && version === child.version) ??
+        (await programs.version(tenant, child.graph, child.version));
+    }
+  }
 }

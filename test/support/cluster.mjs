@@ -1,4 +1,4 @@
-// Real server processes on one database, for the kill test and the benchmark.
+// Real server processes on one database, for the tests of faults and the benchmark.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
@@ -25,7 +25,7 @@ export const PAYOUT = {
   ],
 };
 
-/** Publishes `PAYOUT`, and gives the keys of someone who asks and someone who approves. */
+/** Publishes `PAYOUT`, and gives the keys of someone who asks, someone who approves and an operator. */
 export async function prepare(engine) {
   const admin = engine.as({ user: "setup", roles: ["admin"] });
   await admin.graphs.publish(PAYOUT);
@@ -33,11 +33,16 @@ export async function prepare(engine) {
     await admin.users.create({ id: role, roles: [role] });
     return (await admin.keys.create({ user: role })).key;
   };
-  return { admin, requester: await keyFor("requester"), manager: await keyFor("manager") };
+  return {
+    admin,
+    requester: await keyFor("requester"),
+    manager: await keyFor("manager"),
+    operator: await keyFor("operator"),
+  };
 }
 
-/** `url` resolves once it listens, or with undefined if it exits first. */
-export function startProcess({ db, auditKey, ledger, role = "all", env }) {
+/** `url` resolves once it listens, or with undefined if it exits first. `prelude` is shell code to run before it. */
+export function startProcess({ db, auditKey, ledger, role = "all", env, prelude = "" }) {
   const settings = {
     COUNTERSIGN_DB: db,
     COUNTERSIGN_AUDIT_KEY: auditKey,
@@ -45,20 +50,21 @@ export function startProcess({ db, auditKey, ledger, role = "all", env }) {
     LEDGER: ledger,
   };
   const args = [BIN, "serve", "--port", "0", "--role", role, "--config", CONFIG];
-  const child = spawn(process.execPath, args, { env: { ...INHERITED, ...settings, ...env } });
+  const child = spawn("sh", ["-ec", `${prelude}\nexec "$@"`, "sh", process.execPath, ...args], {
+    env: { ...INHERITED, ...settings, ...env },
+  });
   let log = "";
   child.stderr.on("data", (text) => {
     log = (log + text).slice(-20_000);
   });
   const exited = once(child, "close").then(([code, signal]) => ({ code, signal, log }));
-  const listening = new Promise((resolve) =>
-    child.stdout.once("data", (text) => resolve(/listening on (\S+)/.exec(text)?.[1])),
-  );
+  const greeting = Promise.race([once(child.stdout, "data"), exited.then(() => "")]);
+  const addressOf = async (what) => new RegExp(`${what} on (\\S+)`).exec(await greeting)?.[1];
   const kill = (signal) => {
     child.kill(signal);
     return exited;
   };
-  return { url: Promise.race([listening, exited.then(() => undefined)]), exited, kill };
+  return { url: addressOf("listening"), metricsUrl: addressOf("metrics"), exited, kill };
 }
 
 /** Calls `work` with each number below `count`, so many at a time. */

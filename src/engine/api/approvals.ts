@@ -11,14 +11,15 @@ import { CountersignError } from "../../../schemas/errors.ts";
 import { copyJson } from "../../../schemas/json.ts";
 import { admits } from "../../nodes/stage.ts";
 import { type Actor, demand, FLAGGED, foldNames, holds } from "../actor.ts";
-import { lapseStaleVotes } from "../people/accounts.ts";
 import { delegatorsOf } from "../people/delegations.ts";
 import { barredByAddress } from "../people/directory.ts";
+import { lapseStaleVotes } from "../people/lapses.ts";
 import type { RequestRecord } from "../ports/records.ts";
 import { whileRunning } from "../runs/follow.ts";
 import type { Command } from "../step/command.ts";
 import type { Voter } from "../step/eligibility.ts";
 import { playedApprover } from "../step/trial.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, acceptOptions, type Door, paged } from "./door.ts";
 import { reviewApi } from "./review.ts";
 import { addressOf, audienceOfActor, findRun, requestsVisibleTo } from "./runs.ts";
@@ -61,7 +62,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
   };
   const decide = async (record: RequestRecord, decision: Decide): Promise<ApprovalRequest> => {
     const by = await voterFor(record);
-    if (!record.request.trial) await lapseStaleVotes(door, record);
+    await lapseStaleVotes(door, record);
     return submit(record, { type: "decide", by, requestId: record.request.id, decision });
   };
 
@@ -82,6 +83,7 @@ export function approvalsApi(door: Door): Api["approvals"] {
         (slice) => store.listRequests(tenant, { ...slice, status, run, audience }),
         ({ request }) => request.id,
         ({ request }) => request,
+        PLAIN,
       );
     },
     get: async (id) => (await read(id)).request,
@@ -107,7 +109,9 @@ export function approvalsApi(door: Door): Api["approvals"] {
     },
     async claim(id) {
       const record = await find(id);
-      return submit(record, { type: "claim", by: await voterFor(record), requestId: id });
+      const by = await voterFor(record);
+      await lapseStaleVotes(door, record);
+      return submit(record, { type: "claim", by, requestId: id });
     },
     release: async (id) => submit(await find(id), { type: "release", by: actor, requestId: id }),
     async reassign(id, given) {

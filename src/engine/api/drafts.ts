@@ -1,4 +1,5 @@
 import type { Api } from "../../../schemas/api.ts";
+import type { Validation } from "../../../schemas/diagnostic.ts";
 import { CountersignError } from "../../../schemas/errors.ts";
 import { type Draft, deleteDraftQuerySchema, graphIdSchema, saveDraftSchema } from "../../../schemas/graph.ts";
 import { pageQuerySchema } from "../../../schemas/page.ts";
@@ -10,8 +11,8 @@ import { accept, acceptId, type Door, paged, timestamp, untilCommitted } from ".
 export function draftsApi(door: Door): Api["drafts"] {
   const { actor, store } = door;
   const { tenant } = actor;
-  const view = async ({ id, revision, basedOn, graph, updatedBy, updatedAt }: DraftRecord): Promise<Draft> => {
-    const { ok, diagnostics } = await door.programs.check(tenant, graph);
+  const view = (record: DraftRecord, { ok, diagnostics }: Validation): Draft => {
+    const { id, revision, basedOn, graph, updatedBy, updatedAt } = record;
     return { id, revision, basedOn, graph, updatedBy, updatedAt, ok, diagnostics };
   };
   const find = async (id: string): Promise<DraftRecord> => {
@@ -25,6 +26,8 @@ export function draftsApi(door: Door): Api["drafts"] {
       demand(actor, "save drafts", "designer");
       accept(door, graphIdSchema, id, "draft id");
       const { graph, revision = 0, ...given } = accept(door, saveDraftSchema, draft, "draft");
+      // Before the commit, since validation can be refused.
+      const validation = await door.programs.check(tenant, graph);
       const saved = await untilCommitted(async () => {
         const last = await store.getDraft(tenant, id);
         const current = unlessDeleted(last);
@@ -33,11 +36,12 @@ export function draftsApi(door: Door): Api["drafts"] {
         const record = { tenant, id, revision: (last?.revision ?? 0) + 1, basedOn, graph, ...stamp() };
         return (await store.commit({ drafts: [record] })) === "committed" ? record : undefined;
       });
-      return view(saved);
+      return view(saved, validation);
     },
     async get(id) {
       demand(actor, "read drafts", "designer", "auditor");
-      return view(await find(id));
+      const record = await find(id);
+      return view(record, await door.programs.check(tenant, record.graph));
     },
     async list(query = {}) {
       demand(actor, "read drafts", "designer", "auditor");

@@ -21,6 +21,7 @@ import type { VersionRecord } from "../ports/records.ts";
 import type { Change, Slice } from "../ports/store.ts";
 import { invalidGraph } from "../programs.ts";
 import { weakeningsSince } from "../weakenings.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, type Door, numberCursor, paged, timestamp, untilCommitted } from "./door.ts";
 
 export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
@@ -59,7 +60,7 @@ export function graphsApi(door: Door): Omit<Api["graphs"], keyof DesignApi> {
       await programs.version(tenant, acceptId(id, "graph id"));
       const read = ({ limit }: { limit: number }): Promise<VersionSummary[]> =>
         store.listVersions(tenant, id, { limit, after: numberCursor(page.cursor) });
-      return paged(page, read, ({ version }) => version, summaryOf);
+      return paged(page, read, ({ version }) => version, summaryOf, PLAIN);
     },
   };
 }
@@ -73,8 +74,8 @@ export async function publish(
   const { actor, store, programs } = door;
   const { tenant } = actor;
   const validation = await programs.check(tenant, privateCopy(door, raw));
-  if (!validation.plan) throw invalidGraph("The graph cannot be published", validation);
-  const { version: _given, ...graph } = validation.plan.graph;
+  if (!validation.graph) throw invalidGraph("The graph cannot be published", validation);
+  const { version: _given, ...graph } = validation.graph;
   const { id } = graph;
   const { diagnostics, pins, profiles, depth } = validation;
   const digest = versionDigest(graph, pins, profiles);
@@ -118,9 +119,8 @@ function staleVersion(id: string, current: VersionSummary | undefined): Counters
 export async function keepForTrial(door: Door, raw: unknown): Promise<{ id: string; version: number }> {
   const { actor, store, programs } = door;
   const validation = await programs.check(actor.tenant, raw);
-  if (!validation.plan) throw invalidGraph("The graph cannot be tried", validation);
-  const { pins, profiles, depth } = validation;
-  const { graph } = validation.plan;
+  if (!validation.graph) throw invalidGraph("The graph cannot be tried", validation);
+  const { graph, pins, profiles, depth } = validation;
   const digest = digestOf({ graph, pins, profiles });
   const version = -1 - Number.parseInt(digest.slice(0, 13), 16);
   const kept = { tenant: actor.tenant, id: graph.id, version, digest, graph, pins, profiles, depth };

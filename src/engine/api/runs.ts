@@ -23,6 +23,7 @@ import type { Address, Once } from "../runs/executor.ts";
 import { storedEvents, watch, whileRunning } from "../runs/follow.ts";
 import type { Start } from "../step/command.ts";
 import type { RunState } from "../step/document.ts";
+import { PLAIN } from "./cursors.ts";
 import { accept, acceptId, acceptOptions, type Door, numberCursor, paged } from "./door.ts";
 import type { ReplayApi } from "./replay.ts";
 
@@ -50,7 +51,7 @@ export function runsApi(door: Door): Omit<Api["runs"], keyof RepairApi | keyof R
         : { requester: actor.user, audience: await audienceOfActor(door) };
       const read = (slice: { limit: number }): Promise<RunRecord[]> =>
         store.listRuns(tenant, { ...slice, ...filter, graphId, visibleTo });
-      return paged({ limit, cursor }, read, ({ id }) => id, summaryOf);
+      return paged({ limit, cursor }, read, ({ id }) => id, summaryOf, PLAIN);
     },
     async events(id, query = {}) {
       const record = await readableRun(door, id);
@@ -61,6 +62,7 @@ export function runsApi(door: Door): Omit<Api["runs"], keyof RepairApi | keyof R
         (slice) => storedEvents(door, record, after, slice.limit),
         ({ seq }) => seq,
         (event) => event,
+        PLAIN,
       );
     },
     async watch(id, options = {}) {

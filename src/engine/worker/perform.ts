@@ -2,6 +2,7 @@ import { messageOf } from "../../../schemas/errors.ts";
 import { copyJson, jsonProblem } from "../../../schemas/json.ts";
 import type { Limits } from "../../../schemas/limits.ts";
 import type { ChatMessage, ToolOutput, ToolTask } from "../../nodes/activity.ts";
+import { boundedJson } from "../bounded-json.ts";
 import type { Core } from "../core.ts";
 import { memoryOf, recall } from "../memory.ts";
 import type { CallFailure, CallResult, Model, ModelReply, Tool, ToolContext } from "../ports/calls.ts";
@@ -99,13 +100,16 @@ async function callTool(
       retryable: false,
     };
   };
-  let text: string;
+  const maxBytes = limits.maxResultBytes + '{"result":}'.length;
+  let text: string | undefined;
   try {
-    text = JSON.stringify({ ...answer.command, result: answer.command ? answer.value : (answer.value ?? null) });
+    text = boundedJson({ ...answer.command, result: answer.command ? answer.value : (answer.value ?? null) }, maxBytes);
   } catch (error) {
+    if (error instanceof RangeError && /call stack/.test(error.message))
+      return unusable(`is nested deeper than ${limits.maxJsonDepth} levels (limit maxJsonDepth)`);
     return unusable(`cannot be turned into JSON: ${messageOf(error).split("\n")[0]}`);
   }
-  if (Buffer.byteLength(text) - '{"result":}'.length > limits.maxResultBytes) {
+  if (text === undefined || Buffer.byteLength(text) > maxBytes) {
     return unusable(`is larger than ${limits.maxResultBytes} bytes (limit maxResultBytes)`);
   }
   const output = JSON.parse(text) as ToolOutput;

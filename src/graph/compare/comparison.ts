@@ -1,3 +1,4 @@
+import { charge } from "../../../schemas/allowance.ts";
 import { canonicalJson, own } from "../../../schemas/json.ts";
 import { graphsRunBy } from "../children.ts";
 import { writersByField } from "../plan/tree.ts";
@@ -10,6 +11,7 @@ export interface Allowance {
 }
 
 export const MAX_VISITS = 500_000;
+const WORK_PER_VISIT = 10;
 
 /** One of the two versions, with what is looked up in it again and again. */
 export class Side {
@@ -80,6 +82,7 @@ export class Comparison {
 
   /** False once the allowance is used up. */
   spend(visits: number): boolean {
+    charge(visits * WORK_PER_VISIT);
     this.#allowance.visits -= visits;
     return this.#allowance.visits >= 0;
   }

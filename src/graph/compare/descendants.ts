@@ -6,20 +6,23 @@ import type { Content } from "./changes.ts";
 import { Comparison, MAX_VISITS, nameOf } from "./comparison.ts";
 import { weakeningsIn } from "./weakenings.ts";
 
-interface Pinned {
+export interface Pinned {
   graph: string;
   version: number;
 }
 
-/** The weakenings of a graph, and of each child that is now another version or graph, at any depth. */
-export async function weakeningsBetween(
+/**
+ * The weakenings of a graph, and of each child that is now another version or graph, at any depth. A child that `read`
+ * lacks is left out.
+ */
+export function weakeningsBetween(
   before: Content,
   after: Content,
-  read: (graph: string, version: number) => Promise<Content>,
-): Promise<Weakening[]> {
+  read: (child: Pinned) => Content | undefined,
+): Weakening[] {
   const allowance = { visits: MAX_VISITS };
   const compared = new Set<string>();
-  const compare = async (was: Content, is: Content): Promise<Weakening[]> => {
+  const compare = (was: Content, is: Content): Weakening[] => {
     const comparison = new Comparison(was, is, allowance);
     const found = weakeningsIn(comparison);
     for (const { node, from, to } of replacedChildren(comparison, was, is)) {
@@ -28,7 +31,8 @@ export async function weakeningsBetween(
       compared.add(pair);
       const old = from.graph === to.graph ? `version ${from.version}` : `version ${from.version} of "${from.graph}"`;
       const lead = `${nameOf(node)} now runs version ${to.version} of "${to.graph}" in place of ${old}.`;
-      const inner = await compare(await read(from.graph, from.version), await read(to.graph, to.version));
+      const [earlier, later] = [read(from), read(to)];
+      const inner = earlier && later ? compare(earlier, later) : [];
       found.push(...inner.map(({ code, message }) => ({ code, nodeId: node.id, message: `${lead} ${message}` })));
     }
     return found;
