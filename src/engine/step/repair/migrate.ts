@@ -37,6 +37,8 @@ export function migrate(
   refuseIfAny(version, bypasses);
   refuseIfAny(version, lostApprovals(old, run, counterpart));
 
+  refuseIfAny(version, passedGates(run));
+
   run.trace.push({
     event: "run_migrated",
     from: old.record.graphVersion,
@@ -91,6 +93,15 @@ export function relocate(
   const parts = { ...document, activities: Object.fromEntries(activities), approvers: Object.fromEntries(approvers) };
   const record = { ...old.record, graphVersion: version };
   return new WorkingRun(program, old.around, record, parts, restore(program.machine, snapshot));
+}
+
+/** The proof takes an active gate as yet to be decided, so it would count on a grant that may have been lost. */
+function passedGates(run: WorkingRun): Diagnostic[] {
+  return activeNodes(run)
+    .filter((node) => node.gate && visitOf(run.context, node)?.outcome !== undefined)
+    .map(({ id }) =>
+      graphError("no_counterpart", `The run has stopped just after the gate "${id}". Continue it first.`),
+    );
 }
 
 function refuseIfAny(version: number, diagnostics: Diagnostic[]): void {
