@@ -74,6 +74,6 @@ export function createCore(parts: EngineParts): Core {
     hub: new Hub(),
     lab: new Lab(parts),
     observers: new Observers(parts.observers, logger),
-    newId: createIdSource(),
+    newId: createIdSource(parts.randomUuid),
   };
 }
