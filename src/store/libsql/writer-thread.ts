@@ -19,6 +19,9 @@ export type WriterAnswer = "ready" | "not written" | Result[];
 /** `unknown`: the thread died, before or after its commit. */
 export type Written = Exclude<WriterAnswer, "ready"> | "unknown";
 
+/** The activity of each thread that lives. They share one listener, since Node warns of a leak at the eleventh. */
+const living = new Set<Int32Array>();
+
 /** A thread that writes groups over a connection of its own. It lives only while there is load. */
 export class WriterThread {
   readonly #setup: WriterSetup;
@@ -71,7 +74,8 @@ export class WriterThread {
     this.#state = "starting";
     this.#worker = worker;
     this.#idleTimer = setTimeout(() => (this.#answer ? this.#idleTimer?.refresh() : this.close()), IDLE_MS).unref();
-    process.on("exit", this.#holdStill);
+    if (living.size === 0) process.on("exit", holdAllStill);
+    living.add(this.#setup.activity);
     worker.on("message", (answer: WriterAnswer) => {
       if (answer !== "ready") this.#settle(answer);
       else if (this.#state === "starting") this.#state = "ready";
@@ -84,7 +88,8 @@ export class WriterThread {
         this.#settle("unknown");
         this.#worker = undefined;
         clearTimeout(this.#idleTimer);
-        process.off("exit", this.#holdStill);
+        living.delete(this.#setup.activity);
+        if (living.size === 0) process.off("exit", holdAllStill);
         resolve();
       });
     });
@@ -96,13 +101,14 @@ export class WriterThread {
     this.#answer?.(written);
     this.#answer = undefined;
   }
+}
 
-  /** The driver aborts the process if a thread is ended in the middle of a statement, as `process.exit` would do. */
-  readonly #holdStill = (): void => {
-    const { activity } = this.#setup;
-    const deadline = performance.now() + MAX_EXIT_WAIT_MS;
+/** The driver aborts the process if a thread is ended in the middle of a statement, as `process.exit` would do. */
+function holdAllStill(): void {
+  const deadline = performance.now() + MAX_EXIT_WAIT_MS;
+  for (const activity of living) {
     while (Atomics.compareExchange(activity, 0, ACTIVITY.idle, ACTIVITY.forbidden) === ACTIVITY.busy) {
-      if (Atomics.wait(activity, 0, ACTIVITY.busy, deadline - performance.now()) === "timed-out") return;
+      if (Atomics.wait(activity, 0, ACTIVITY.busy, deadline - performance.now()) === "timed-out") break;
     }
-  };
+  }
 }

@@ -87,6 +87,16 @@ describe("the thread that writes under load", () => {
     expect(await runIds(store)).toEqual(ids.slice(4));
   });
 
+  it("shares its listener for the process's exit with those of other stores, and leaves none behind", async () => {
+    const before = process.listenerCount("exit");
+    const [first, second] = [await open(), await open()];
+    expect(process.listenerCount("exit")).toBe(before + 1);
+    await first.store.close();
+    expect(process.listenerCount("exit")).toBe(before + 1);
+    await second.store.close();
+    expect(process.listenerCount("exit")).toBe(before);
+  });
+
   it("ends with the store, after the writes that were asked for", async () => {
     const { store, thread } = await open();
     const results = settle(
