@@ -1,5 +1,7 @@
 import { resolve, schemaChanges } from "./schema-change.ts";
 
+const NOBODY = "a caller without credentials";
+
 /** What a program that was written against the old surface could stumble over in the new. */
 export function breakingChanges(old, now) {
   const ofSchema = (key) => schemaChanges("sent", { old: old[key], new: now[key] }, old[key], now[key], key);
@@ -33,7 +35,10 @@ function routeChanges(documents, before, after, route) {
         : `${place} as ${type} is gone`;
     });
   const needsBody = after.requestBody?.required && !before.requestBody?.required;
+  const [had, has] = [credentialsOf(before, documents.old), credentialsOf(after, documents.new)];
+  const refused = has.includes(NOBODY) ? [] : had.filter((credential) => !has.includes(credential));
   return [
+    ...refused.map((credential) => `${route} no longer takes ${credential}`),
     ...schemaChanges("sent", documents, parametersOf(before), parametersOf(after), `${route} parameters`),
     ...(needsBody ? [`${route} now needs a body`] : []),
     ...ofContent("sent", before.requestBody, after.requestBody, `${route} body`),
@@ -43,6 +48,12 @@ function routeChanges(documents, before, after, route) {
         : `${route} ${status} is gone`,
     ),
   ];
+}
+
+/** The ways in which a caller may prove who they are. */
+function credentialsOf(operation, document) {
+  const ways = (operation.security ?? document.security ?? []).map((way) => Object.keys(way).join(" with ") || NOBODY);
+  return ways.length > 0 ? ways : [NOBODY];
 }
 
 /** A route's parameters, as the schema of one object. */

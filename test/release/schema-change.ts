@@ -3,6 +3,12 @@ import { isDeepStrictEqual } from "node:util";
 const UPPER_BOUNDS = ["maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties"];
 const LOWER_BOUNDS = ["minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties"];
 
+/** Keywords that constrain a value and are not compared. One that appears or changes is reported, so none slips past. */
+const OPAQUE = [
+  ...["allOf", "not", "if", "then", "else", "multipleOf", "uniqueItems", "contains"],
+  ...["patternProperties", "dependentRequired", "dependentSchemas", "unevaluatedProperties", "unevaluatedItems"],
+];
+
 export function resolve(schema, document) {
   if (!schema?.$ref) return schema === true || schema === undefined ? {} : schema;
   const keys = schema.$ref.split("/").slice(1);
@@ -53,7 +59,14 @@ export function schemaChanges(direction, documents, oldSchema, newSchema, place)
   function inner(before, after, at) {
     const parts = ["items", "additionalProperties", ...(direction === "sent" ? ["propertyNames"] : [])];
     const constrained = parts.filter((key) => (direction === "sent" ? after[key] !== undefined : before[key]));
-    return constrained.flatMap((key) => compare(before[key], after[key], `${at}.(${key})`));
+    const positions = (direction === "sent" ? after : before).prefixItems ?? [];
+    const itemOf = (schema, index) => schema.prefixItems?.[index] ?? schema.items;
+    const opaque = OPAQUE.filter((key) => (direction === "sent" ? after : before)[key] !== undefined);
+    return [
+      ...constrained.flatMap((key) => compare(before[key], after[key], `${at}.(${key})`)),
+      ...positions.flatMap((_, index) => compare(itemOf(before, index), itemOf(after, index), `${at}[${index}]`)),
+      ...opaque.filter((key) => !isDeepStrictEqual(before[key], after[key])).map((key) => `${at} has another ${key}`),
+    ];
   }
 
   function sent(before, after, at) {

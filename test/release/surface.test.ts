@@ -42,6 +42,19 @@ describe("the comparison", () => {
     ["POST /v1/runs 201.state is gone", ({ run }) => delete run.properties.state],
     ["POST /v1/runs 201.id may now be missing", ({ run }) => set(run, "required", [])],
     ["POST /v1/runs 201.id can now be null", ({ run }) => set(run.properties.id, "type", ["string", "null"])],
+    ["POST /v1/runs body has another allOf", ({ body }) => set(body, "allOf", [{ required: ["key"] }])],
+    ["POST /v1/runs no longer takes apiKey", ({ start }) => set(start, "security", [{ session: [] }])],
+    [
+      "POST /hooks/{name} no longer takes a caller without credentials",
+      ({ openapi }) => delete openapi.paths["/hooks/{name}"].post.security,
+    ],
+    [
+      "GET /v1/runs/{id}/steps 200.items.(items).edits.(items)[1] can now be string",
+      ({ openapi }) => {
+        const { schema } = openapi.paths["/v1/runs/{id}/steps"].get.responses[200].content["application/json"];
+        schema.properties.items.items.properties.edits.items.anyOf[0].prefixItems[1] = { type: "string" };
+      },
+    ],
   ])("finds that %s", (message, change) => {
     expect(changed(change)).toContain(message);
   });
