@@ -64,8 +64,8 @@ describe("comparisons with constants", () => {
     ["amount in [101, 103]", "amount > 100 && amount < 104", whole, { amount: 102 }],
     ["amount <= -1e16", "amount > -1e16 && amount < 9007199254740991", whole, { amount: expect.any(Number) }],
     [
-      "amount <= -9007199254740996.0",
-      "amount > -9007199254740996.0 && amount < 9007199254740991",
+      "amount <= -9.007199254740996e15",
+      "amount > -9.007199254740996e15 && amount < 9007199254740991",
       whole,
       { amount: -3 },
     ],
