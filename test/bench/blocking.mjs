@@ -1,4 +1,4 @@
-// The delay of an unrelated request while a large graph is validated: `npm run build && node test/bench/blocking.mjs
+// The delay of an unrelated request while a large graph is validated: `npm run bench -- blocking
 // [part of a case's name]`. The server is the built command, in a process of its own. Requests for /v1/me, which reads
 // the database, go out at a fixed rate whether or not earlier ones have been answered, so that a stall counts in full.
 import assert from "node:assert/strict";

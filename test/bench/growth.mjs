@@ -1,5 +1,5 @@
 // Checks that ten times the usual size costs about ten times the CPU time and memory, and exits with 1 if it does not:
-// `npm run build && node test/bench/growth.mjs [part of a case's name]`.
+// `npm run bench -- growth [part of a case's name]`.
 // Each measurement has a process of its own, which first warms up on the case at a tenth of the usual size.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";

@@ -1,4 +1,4 @@
-// Times validation with the approval proof: `npm run build && node test/bench/proof.mjs [part of a case's name]`.
+// Times validation with the approval proof: `npm run bench -- proof [part of a case's name]`.
 // Each case gets a process of its own, so its first time includes warming up, and its memory is its own.
 // CPU time counts the collector's threads too. On a busy machine it is the figure to trust.
 import { spawnSync } from "node:child_process";
