@@ -11,10 +11,10 @@ test("a dataset is imported, scored, and compared with a draft that regresses", 
   await button(page, "Import a dataset").click();
   const upload = (text) =>
     page.getByLabel("File").setInputFiles({ name: "cases.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
-  await upload(CSV.replace("80", "80,5"));
+  await upload(CSV.replace("80", "eighty"));
   await page.getByLabel("Graph").selectOption("refund");
   await button(page, "Import").click();
-  await shows(page, 'line 3: amount is "80,5"');
+  await shows(page, 'line 3, column 3: amount is "eighty"');
   await upload(CSV);
   await button(page, "Import").click();
   await shows(region(page, "Examples"), "mid");
