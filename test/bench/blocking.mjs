@@ -5,12 +5,13 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { hostile, purchasing } from "./proof.graphs.mjs";
+import { describeMachine, percentile, round } from "./support.mjs";
 
 const BIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 const INTERVAL_MS = 10;
@@ -42,9 +43,9 @@ async function delaysDuring(probe, work) {
     clearInterval(timer);
   }
   const eachMs = Math.round((performance.now() - startedAt) / rounds);
-  const sorted = (await Promise.all(delays)).sort((a, b) => a - b);
-  const at = (share) => Number(sorted[Math.ceil(share * sorted.length) - 1].toFixed(1));
-  return { "each ms": eachMs, requests: sorted.length, "p50 ms": at(0.5), "p99 ms": at(0.99), "max ms": at(1) };
+  const ms = await Promise.all(delays);
+  const at = (share) => round(percentile(ms, share), 1);
+  return { "each ms": eachMs, requests: ms.length, "p50 ms": at(0.5), "p99 ms": at(0.99), "max ms": at(1) };
 }
 
 const cwd = mkdtempSync(join(tmpdir(), "countersign-bench-"));
@@ -67,7 +68,7 @@ try {
   const { value: greeting } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
   const url = greeting.replace("listening on ", "");
   const probe = () => send(`${url}/v1/me`, other);
-  for (let round = 0; round < 200; round++) await probe();
+  for (let count = 0; count < 200; count++) await probe();
 
   const rows = { "nothing else going on": await delaysDuring(probe, () => setTimeout(LEAST_MS)) };
   for (const [name, build] of Object.entries(CASES).filter(([name]) => name.includes(process.argv[2] ?? ""))) {
@@ -75,7 +76,7 @@ try {
     const validate = () => send(`${url}/v1/graphs/validate`, designer, body);
     rows[name] = { ...(await delaysDuring(probe, validate)), KiB: Math.round(body.length / 1024) };
   }
-  console.log(`Node ${process.versions.node}, ${cpus().length} cores, ${cpus()[0]?.model}`);
+  console.log(describeMachine());
   console.table(rows);
 } finally {
   server.kill();

@@ -7,13 +7,13 @@ import { createClient, createEngine } from "../../dist/src/index.js";
 import config from "../support/cluster.config.mjs";
 import { inLanes, prepare, startProcess } from "../support/cluster.mjs";
 import { createDatabase, psql, startPostgres } from "../support/postgres.mjs";
+import { percentile } from "./support.mjs";
 
 const [runs = 1000, samples = 100] = process.argv.slice(2).map(Number);
 const LANES = 32;
 const WARM_UP = Math.min(100, runs);
 const auditKey = "the audit key of the benchmark";
 const now = () => performance.timeOrigin + performance.now();
-const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
 
 async function measure(server, roles) {
   const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));

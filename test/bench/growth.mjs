@@ -2,15 +2,12 @@
 // `npm run bench -- growth [part of a case's name]`.
 // Each measurement has a process of its own, which first warms up on the case at a tenth of the usual size.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
-import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { fileURLToPath } from "node:url";
 import { createApp, createEngine, parseDataset } from "countersign";
+import { describeMachine, inScratchFolder, measureApart } from "./support.mjs";
 
 const MAX_RATIO = 15;
 /** Less growth than this is the collector's timing, and counts as this much. */
@@ -121,8 +118,7 @@ async function answer(request, response) {
   response.end(size ? JSON.stringify(items(Number(size))) : `data: ${JSON.stringify({ choices })}\n\ndata: [DONE]\n\n`);
 }
 
-async function measure({ usual, work }, factor) {
-  const folder = mkdtempSync(join(tmpdir(), "countersign-bench-"));
+async function measure({ usual, work }, factor, folder) {
   const peer = createServer(answer).listen(0, "127.0.0.1");
   await once(peer, "listening");
   const url = `http://127.0.0.1:${peer.address().port}`;
@@ -143,15 +139,11 @@ async function measure({ usual, work }, factor) {
   } finally {
     await engine.close();
     peer.close().closeAllConnections();
-    rmSync(folder, { recursive: true, force: true });
   }
 }
 
 function compare(name) {
-  const [usual, large] = ["1", "10"].map((factor) => {
-    const args = [...process.execArgv, fileURLToPath(import.meta.url), "--case", name, factor];
-    return JSON.parse(execFileSync(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"], timeout: 600_000 }));
-  });
+  const [usual, large] = [1, 10].map((factor) => measureApart(import.meta.url, "--case", name, factor));
   const ratios = [large.cpuMs / usual.cpuMs, large.mib / Math.max(usual.mib, LEAST_MIB)];
   const isProportional = ratios.every((ratio) => ratio <= MAX_RATIO);
   if (!isProportional) process.exitCode = 1;
@@ -166,9 +158,10 @@ function compare(name) {
 }
 
 const [wanted = "", name, factor] = process.argv.slice(2);
-if (wanted === "--case") console.log(JSON.stringify(await measure(CASES[name], Number(factor))));
-else {
-  console.log(`Node ${process.versions.node}, ${cpus().length} cores, ${cpus()[0]?.model}`);
+if (wanted === "--case") {
+  console.log(JSON.stringify(await inScratchFolder((folder) => measure(CASES[name], Number(factor), folder))));
+} else {
+  console.log(describeMachine());
   const names = Object.keys(CASES).filter((name) => name.includes(wanted));
   console.table(Object.fromEntries(names.map((name) => [name, compare(name)])));
 }

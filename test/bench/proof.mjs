@@ -2,10 +2,10 @@
 // Each case gets a process of its own, so its first time includes warming up, and its memory is its own.
 // CPU time counts the collector's threads too. On a busy machine it is the figure to trust.
 import { spawnSync } from "node:child_process";
-import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { validateGraph } from "countersign";
 import { committee, hostile, purchasing, tools } from "./proof.graphs.mjs";
+import { describeMachine, median } from "./support.mjs";
 
 const REALISTIC = {
   "20 lanes, all must succeed": { expected: "accepted", build: () => purchasing() },
@@ -35,7 +35,6 @@ function measure(name) {
     const { user, system } = process.cpuUsage(cpuBefore);
     return { ms: Math.round(performance.now() - started), cpuMs: Math.round((user + system) / 1000) };
   });
-  const median = (key) => rounds.map((round) => round[key]).sort((a, b) => a - b)[Math.floor(rounds.length / 2)];
   const errors = diagnostics.filter(({ severity }) => severity === "error");
   const result = [...new Set(errors.map(({ code }) => code))].join(", ") || "accepted";
   if (expected && result !== expected) throw new Error(`${name}: expected ${expected}, but got ${errors[0]?.message}`);
@@ -44,8 +43,8 @@ function measure(name) {
     edges: graph.edges.length,
     KiB: Math.round(text.length / 1024),
     "first ms": rounds[0].ms,
-    "median ms": median("ms"),
-    "median CPU ms": median("cpuMs"),
+    "median ms": median(rounds.map(({ ms }) => ms)),
+    "median CPU ms": median(rounds.map(({ cpuMs }) => cpuMs)),
     "peak MiB": Math.round(process.resourceUsage().maxRSS / 1024),
     result,
   };
@@ -62,7 +61,7 @@ function measureApart(name) {
 const [wanted = "", name] = process.argv.slice(2);
 if (wanted === "--case") console.log(JSON.stringify(measure(name)));
 else {
-  console.log(`Node ${process.versions.node}, ${cpus().length} cores, ${cpus()[0]?.model}`);
+  console.log(describeMachine());
   const names = Object.keys(CASES).filter((name) => name.includes(wanted));
   console.table(Object.fromEntries(names.map((name) => [name, measureApart(name)])));
 }

@@ -35,20 +35,18 @@ export async function inScratchFolder(work) {
 /** Runs a script in a process of its own, and returns the JSON that it prints. */
 export function measureApart(scriptUrl, ...args) {
   const command = [...process.execArgv, fileURLToPath(scriptUrl), ...args.map(String)];
-  return JSON.parse(execFileSync(process.execPath, command, { stdio: ["ignore", "pipe", "inherit"] }));
+  return JSON.parse(
+    execFileSync(process.execPath, command, { stdio: ["ignore", "pipe", "inherit"], timeout: 600_000 }),
+  );
 }
 
-/** Calls `work` with 0, 1, 2 and so on, this many at a time, until `isDone`. Returns how many calls there were. */
-export async function repeat(concurrency, isDone, work) {
+/** Keeps this many calls of `work` going for some seconds. Returns how many there were. */
+export async function repeatFor(concurrency, seconds, work) {
+  const end = performance.now() + seconds * 1000;
   let count = 0;
   const lane = async () => {
-    while (!isDone(count)) await work(count++);
+    for (; performance.now() < end; count++) await work();
   };
   await Promise.all(Array.from({ length: concurrency }, lane));
   return count;
-}
-
-export function repeatFor(concurrency, seconds, work) {
-  const end = performance.now() + seconds * 1000;
-  return repeat(concurrency, () => performance.now() >= end, work);
 }

@@ -3,9 +3,10 @@ import assert from "node:assert/strict";
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { inLanes } from "../support/cluster.mjs";
 import { createKeys, withServer } from "./server.mjs";
 import { open, REFUND } from "./subjects/countersign.mjs";
-import { describeMachine, inScratchFolder, median, repeat, round } from "./support.mjs";
+import { describeMachine, inScratchFolder, median, round } from "./support.mjs";
 import { inputOf } from "./workload.mjs";
 
 const SIZES = [1000, Number(process.argv[2] ?? 100_000)];
@@ -29,11 +30,7 @@ async function fill(db, size) {
   const runIds = [];
   // Those that will be decided are extra, so that the rest stay as many as was said.
   const total = size + ROUNDS * SAMPLES_PER_ROUND;
-  await repeat(
-    128,
-    (count) => count >= total,
-    async (index) => runIds.push(await subject.pause(inputOf(index))),
-  );
+  await inLanes(128, total, async (index) => runIds.push(await subject.pause(inputOf(index))));
   const { approvals } = subject.engine.as({ user: "manager", roles: ["manager"] });
   const requestIds = [];
   for (let sample = 0; sample < total - size; sample++) {
